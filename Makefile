@@ -9,7 +9,7 @@ export CHROMIUM
 
 PY := .venv/bin/python
 INSTALL := -m pip install --quiet --disable-pip-version-check
-BUILD := .venv/bin/jupyter-book build . --warningiserror --keep-going
+BUILD := $(PY) -m booktools build . --warningiserror --keep-going
 # A notebook's cells share a kernel, so a file must stay with one worker.
 IN_PARALLEL := -m pytest --numprocesses auto --dist loadfile --no-loadscope-reorder
 PYTEST := OMP_NUM_THREADS=1 $(PY) $(IN_PARALLEL)
@@ -121,6 +121,8 @@ $(PY):
 
 .venv/.book: requirements.txt constraints.txt pyproject.toml | $(PY)
 	$(PY) $(INSTALL) -r requirements.txt -c constraints.txt
+	@# pip compiles all that it installs, except an editable project.
+	$(PY) -m compileall -q submodnotes booktools grading
 	touch $@
 
 .venv/.dev: requirements-dev.txt requirements-grading.txt .venv/.book

@@ -4,6 +4,8 @@ import asyncio
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
+from multiprocessing.connection import Connection
 from pathlib import Path
 
 import nbformat
@@ -13,6 +15,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
+from booktools.forking import CAN_FORK, fork_from, template_process
 from submodnotes._frames import WIDGET_VIEW
 
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
@@ -37,10 +40,13 @@ def run_notebooks(
     `prepare` may change each notebook before it runs.
     """
     environment = {**os.environ, **_ONE_THREAD, **(variables or {})}
+    cores = os.cpu_count() or 1
+    # With a core for each notebook, their imports run side by side, and a template saves no time.
+    is_forked = CAN_FORK and len(paths) > cores
 
     # A failure is returned as its message and not raised, so that one run reports them all.
-    async def run_all() -> list[NotebookNode | str]:
-        cores = asyncio.Semaphore(os.cpu_count() or 1)
+    async def run_all(template: Connection | None) -> list[NotebookNode | str]:
+        free_cores = asyncio.Semaphore(cores)
 
         async def run_one(path: Path) -> NotebookNode | str:
             try:
@@ -49,8 +55,8 @@ def run_notebooks(
                 return f"{path} cannot be read as a notebook: {error}"
             if prepare:
                 prepare(notebook, path)
-            async with cores:
-                return await _run(notebook, path, timeout, environment)
+            async with free_cores:
+                return await _run(notebook, path, timeout, environment, template)
 
         # A long notebook that starts last leaves the other cores idle. Size is a guess at length.
         order = sorted(set(paths), key=_size, reverse=True)
@@ -58,7 +64,8 @@ def run_notebooks(
         finished = dict(zip(order, outcomes, strict=True))
         return [finished[path] for path in paths]
 
-    results = asyncio.run(run_all())
+    with template_process(environment) if is_forked else nullcontext() as template:
+        results = asyncio.run(run_all(template))
     failures = [result for result in results if isinstance(result, str)]
     if failures:
         raise NotebookError("\n\n".join(failures))
@@ -71,11 +78,17 @@ def _size(path: Path) -> int:
 
 
 async def _run(
-    notebook: NotebookNode, path: Path, timeout: int, environment: dict[str, str]
+    notebook: NotebookNode,
+    path: Path,
+    timeout: int,
+    environment: dict[str, str],
+    template: Connection | None,
 ) -> NotebookNode | str:
     """Return the executed notebook, or the story of its failure."""
     # With no folder to search, "python3" is this interpreter, whatever the user has registered.
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    if template is not None:
+        fork_from(template, manager)
     client = NotebookClient(
         notebook,
         km=manager,

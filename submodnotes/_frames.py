@@ -78,8 +78,8 @@ def _frame_html(frame: Frame, text: str, *, shown: bool) -> str:
         image = Image.alpha_composite(white, image.convert("RGBA")).convert("RGB")  # type: ignore[assignment]
         image = image.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)  # type: ignore[assignment]
     webp = io.BytesIO()
-    # Here quality means effort. The default takes twice as long, to save 4% of the bytes.
-    image.save(webp, "webp", lossless=True, method=1, quality=25)
+    # Here quality means effort. The default takes four times as long, to save 15% of the bytes.
+    image.save(webp, "webp", lossless=True, method=1, quality=0)
     height = round(frame.width * image.height / image.width)
     state = 'class="shown"' if shown else 'fetchpriority="low"'
     return (

@@ -110,17 +110,17 @@ class Explorer(Generic[_T]):
         self._label = label
         self._alt = alt
         # IPython swallows an error raised during display, so all drawing happens before it.
-        self._still = self._frame(first)
+        figure = self._figure(first)
+        self._still = self._frame(first, figure)
         self._frames = None  # all of them, only while the website is built
         if os.environ.get(FRAMES_VARIABLE):
             self._frames = [
-                self._still if index == first else self._frame(index)
+                self._still if index == first else self._frame_like(figure, index)
                 for index in range(len(values))
             ]
 
     def __repr__(self) -> str:
-        shown = f"{self._label} = {self._texts[self._first]}"
-        return f"<Explorer: {shown}, one of {len(self._values)} values>"
+        return f"<Explorer: {self._setting(self._first)}, one of {len(self._values)} values>"
 
     def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, Any], dict[str, Any]]:
         """Offer a still picture, and a slider: a widget, or the frames if the site is built."""
@@ -133,16 +133,28 @@ class Explorer(Generic[_T]):
             data["text/html"] = slider_html(self._frames, self._texts, self._first, self._label)
         return data, {"image/png": {"width": self._still.width}}
 
-    def _frame(self, index: int) -> Frame:
-        """Draw the figure for one of the slider's stops."""
+    def _setting(self, index: int) -> str:
+        return f"{self._label} = {self._texts[index]}"
+
+    def _figure(self, index: int) -> Figure:
+        """Return the figure for one of the slider's stops."""
         figure = self._draw(self._values[index])
-        setting = f"{self._label} = {self._texts[index]}"
         if not isinstance(figure, Figure):
             raise TypeError(
-                f"draw must return a Matplotlib Figure, but for {setting} it returned "
+                f"draw must return a Matplotlib Figure, but for {self._setting(index)} it returned "
                 f"{type(figure).__name__}; end it with `return figure`"
             )
-        return Frame.of(figure, alt=f"{self._alt} ({setting})")
+        return figure
+
+    def _frame(self, index: int, figure: Figure) -> Frame:
+        return Frame.of(figure, alt=f"{self._alt} ({self._setting(index)})")
+
+    def _frame_like(self, drawn: Figure, index: int) -> Frame:
+        """Draw a stop, in the layout of a figure that has been drawn if it is one of the book's."""
+        figure = self._figure(index)
+        if hasattr(figure, "_borrow_layout"):
+            figure._borrow_layout(drawn)
+        return self._frame(index, figure)
 
     def _widget(self) -> ipywidgets.VBox:
         """Return a slider over a picture, which the kernel redraws at each move."""
@@ -160,9 +172,10 @@ class Explorer(Generic[_T]):
         picture = ipywidgets.HTML(self._still.png_html())
 
         def redraw(change: dict[str, Any]) -> None:
-            readout.value = self._texts[change["new"]]
+            index = change["new"]
+            readout.value = self._texts[index]
             try:
-                picture.value = self._frame(change["new"]).png_html()
+                picture.value = self._frame(index, self._figure(index)).png_html()
             except Exception:
                 # Jupyter would file the error in its log and leave the old figure standing.
                 picture.value = f"<pre>{html.escape(traceback.format_exc())}</pre>"

@@ -105,7 +105,10 @@ class SetFunction(ABC):
         return self.checked_value(np.unique(self.positions_of(S, "S")))
 
     def gain(self, v: Hashable, S: Iterable[Hashable]) -> float:
-        """Return the marginal gain Δ(v | S) = f(S ∪ {v}) − f(S), which is 0 if v is in S."""
+        """Return the marginal gain Δ(v | S) = f(S ∪ {v}) − f(S), which is 0 if v is in S.
+
+        Each call works through S anew. For many gains at one set, ask :meth:`state_at` once.
+        """
         candidate = self.positions_of([v], "v")
         chosen = np.unique(self.positions_of(S, "S"))
         if candidate[0] in chosen:

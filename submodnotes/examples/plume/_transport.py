@@ -13,7 +13,8 @@ from submodnotes._utils.numerics import Floats
 def factorize(matrix: Any) -> "SuperLU[np.float64]":
     """Factor a sparse matrix whose pattern is symmetric."""
     # An ordering for such patterns keeps the factors sparse, as long as rows are seldom exchanged.
-    return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01)
+    # By default SuperLU also pads them with zeros, which slows every solve by an eighth.
+    return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, relax=1)
 
 
 class Transport:

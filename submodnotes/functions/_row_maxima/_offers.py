@@ -18,6 +18,8 @@ Triples = tuple[Indices, Indices, Floats]
 #: The place of the candidate that serves a customer, if none does.
 NOBODY = -1
 LARGEST_INT16 = 2**15 - 1
+# Reading this many entries takes about as long as the dozen calls that a sparse lookup makes.
+_SMALL = 2**15
 
 
 class Offers:
@@ -50,12 +52,29 @@ class Offers:
         """What each customer gets from all the candidates."""
         return self.served(np.arange(self.shape[1]))
 
+    @cached_property
+    def _small_table(self) -> Floats | None:
+        """A dense row of offers for each candidate, or None unless that takes little room.
+
+        Brute force asks a small function for very many values. This makes each several times
+        quicker, since finding the entries of a sparse matrix takes longer than comparing them.
+        """
+        m, n = self.shape
+        if self.is_dense or m * n > _SMALL:
+            return None
+        table = np.tile(self.floors, (n, 1))
+        stored = self.matrix.tocoo()
+        table[stored.col, stored.row] = stored.data
+        return table
+
     def total(self, amounts: Floats) -> float:
         """Return the weighted sum of an amount for each customer."""
         return float((amounts * self.weights if self.is_weighted else amounts).sum())
 
     def served(self, columns: Indices) -> Floats:
         """Return each customer's best value among the distinct ``columns``."""
+        if self._small_table is not None and len(columns):
+            return np.asarray(self._small_table[columns].max(axis=0))
         M = self.matrix
         best = self.floors.copy()
         if not self.is_dense:
