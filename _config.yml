@@ -51,6 +51,7 @@ sphinx:
       - booktools.references
       - booktools.slides.build
       - booktools.solutions
+      - booktools.speed
       - booktools.terms
 
     # Only these can be pages, so the assignments' solutions cannot reach the site.

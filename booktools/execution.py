@@ -6,7 +6,6 @@ which leaves stale outputs after a change to the package.
 
 import base64
 import hashlib
-import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -22,7 +21,6 @@ from sphinx.util import logging
 from sphinx.util.osutil import relative_uri
 from sphinx.util.typing import ExtensionMetadata
 
-from booktools.forking import CAN_FORK
 from booktools.kernels import NotebookError, run_notebooks
 from submodnotes._frames import FRAMES_VARIABLE
 
@@ -76,12 +74,6 @@ def _refuse_markdown_notebooks(pages: Iterable[Path]) -> None:
             )
 
 
-def _write_on_every_core(app: Sphinx, env: BuildEnvironment) -> None:
-    """Do as Sphinx's option -j would, which Jupyter Book lacks, once the pages have been read."""
-    if CAN_FORK:
-        app.parallel = os.cpu_count() or 1
-
-
 def _move_frames_to_files(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     """Take the frames out of the page, so that its text arrives first and they weigh less."""
     if app.builder.format != "html":
@@ -102,6 +94,5 @@ def _move_frames_to_files(app: Sphinx, doctree: nodes.document, docname: str) ->
 
 def setup(app: Sphinx) -> ExtensionMetadata:
     app.connect("config-inited", _take_over)
-    app.connect("env-updated", _write_on_every_core)
     app.connect("doctree-resolved", _move_frames_to_files)
     return {"parallel_read_safe": True}

@@ -41,50 +41,52 @@ def run_notebooks(
     """
     environment = {**os.environ, **_ONE_THREAD, **(variables or {})}
     cores = os.cpu_count() or 1
-    # With a core for each notebook, their imports run side by side, and a template saves no time.
-    is_forked = CAN_FORK and len(paths) > cores
+    notebooks: dict[Path, NotebookNode] = {}
+    failures: dict[Path, str] = {}  # They are gathered, so that one run reports them all.
+    for path in dict.fromkeys(paths):
+        try:
+            notebooks[path] = nbformat.read(path, as_version=4)
+        except (OSError, ValueError, nbformat.ValidationError) as error:
+            failures[path] = f"{path} cannot be read as a notebook: {error}"
+            continue
+        if prepare:
+            prepare(notebooks[path], path)
 
-    # A failure is returned as its message and not raised, so that one run reports them all.
-    async def run_all(template: Connection | None) -> list[NotebookNode | str]:
+    async def run_all(template: Connection | None) -> None:
         free_cores = asyncio.Semaphore(cores)
 
-        async def run_one(path: Path) -> NotebookNode | str:
-            try:
-                notebook: NotebookNode = nbformat.read(path, as_version=4)
-            except (OSError, ValueError, nbformat.ValidationError) as error:
-                return f"{path} cannot be read as a notebook: {error}"
-            if prepare:
-                prepare(notebook, path)
+        async def run_one(path: Path) -> None:
             async with free_cores:
-                return await _run(notebook, path, timeout, environment, template)
+                try:
+                    await _run(notebooks[path], path.parent, timeout, environment, template)
+                except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+                    failures[path] = f"{path} failed: {_COLOUR_CODE.sub('', str(error))}"
 
-        # A long notebook that starts last leaves the other cores idle. Size is a guess at length.
-        order = sorted(set(paths), key=_size, reverse=True)
-        outcomes = await asyncio.gather(*map(run_one, order))
-        finished = dict(zip(order, outcomes, strict=True))
-        return [finished[path] for path in paths]
+        # A slow notebook that starts last leaves the other cores idle. Its code's length is a guess.
+        order = sorted(notebooks, key=lambda path: _code_length(notebooks[path]), reverse=True)
+        await asyncio.gather(*map(run_one, order))
 
+    # With a core for each notebook, their imports run side by side, and a template saves no time.
+    is_forked = CAN_FORK and len(notebooks) > cores
     with template_process(environment) if is_forked else nullcontext() as template:
-        results = asyncio.run(run_all(template))
-    failures = [result for result in results if isinstance(result, str)]
+        asyncio.run(run_all(template))
     if failures:
-        raise NotebookError("\n\n".join(failures))
-    return [result for result in results if not isinstance(result, str)]
+        raise NotebookError("\n\n".join(failures[path] for path in paths if path in failures))
+    return [notebooks[path] for path in paths]
 
 
-def _size(path: Path) -> int:
-    """Return the file's size. A missing file counts as empty, and is reported when it is read."""
-    return path.stat().st_size if path.is_file() else 0
+def _code_length(notebook: NotebookNode) -> int:
+    return sum(len(cell.source) for cell in notebook.cells if cell.cell_type == "code")
 
 
 async def _run(
     notebook: NotebookNode,
-    path: Path,
+    folder: Path,
     timeout: int,
     environment: dict[str, str],
     template: Connection | None,
-) -> NotebookNode | str:
-    """Return the executed notebook, or the story of its failure."""
+) -> None:
+    """Run the notebook in this folder, and put the outputs into its cells."""
     # With no folder to search, "python3" is this interpreter, whatever the user has registered.
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     if template is not None:
@@ -98,11 +100,7 @@ async def _run(
         coalesce_streams=True,
         extra_arguments=["--log-level=ERROR"],
     )
-    try:
-        await client.async_execute(cwd=path.parent, env=environment, cleanup_kc=True)
-    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-        return f"{path} failed: {_COLOUR_CODE.sub('', str(error))}"
+    await client.async_execute(cwd=folder, env=environment, cleanup_kc=True)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             output.get("data", {}).pop(WIDGET_VIEW, None)
-    return notebook

@@ -11,7 +11,7 @@ import sys
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-# What several chapters import. ipywidgets is left out, since it looks for a kernel as it loads.
+# What a kernel imports, and what several chapters do.
 _LIBRARIES = [
     "ipykernel.kernelapp",
     "ipykernel.debugger",
@@ -19,6 +19,7 @@ _LIBRARIES = [
     "scipy.optimize",
     "sklearn.datasets",
     "submodnotes.examples",
+    "submodnotes.explore",
     "submodnotes.figures",
 ]
 

@@ -27,6 +27,8 @@ _LINE = re.compile(r"(?P<term>[^:]+): (?P<chapters>\d+(?:, \d+)*)")
 # stands in the text.
 _BEST_FIRST = [(nodes.emphasis, nodes.strong), (nodes.title,), (nodes.paragraph,)]
 
+_Passage = tuple[str, nodes.Element]  # A node, after its text.
+
 
 class _PendingIndex(nodes.General, nodes.Element):
     """Holds the terms until every chapter has been read and numbered."""
@@ -50,7 +52,7 @@ class _MakeIndex(SphinxPostTransform):
     default_priority = 4  # Before the references are resolved.
 
     def run(self, **_: Any) -> None:
-        self._chapters: dict[int, tuple[str, nodes.document]] = {}
+        self._chapters: dict[int, tuple[str, list[_Passage]]] = {}
         for pending in list(self.document.findall(_PendingIndex)):
             index = nodes.container(classes=["terms"])
             terms = sorted(pending["terms"], key=str.casefold)
@@ -62,9 +64,9 @@ class _MakeIndex(SphinxPostTransform):
     def _entry(self, term: str, pending: _PendingIndex) -> nodes.line:
         line = nodes.line("", term)
         for chapter in pending["terms"][term]:
-            name, document = self._chapter(chapter)
+            name, passages = self._chapter(chapter)
             numbers = self.env.toc_secnumbers[name]
-            anchor = _section_with(term.partition(",")[0], document, numbers)
+            anchor = _section_with(term.partition(",")[0], passages, numbers)
             if anchor is None:
                 _LOG.warning("the index lists %r, but chapter %d never says it", term, chapter)
                 continue
@@ -73,24 +75,29 @@ class _MakeIndex(SphinxPostTransform):
             line += make_refnode(self.app.builder, pending["page"], name, anchor[1:], label)
         return line
 
-    def _chapter(self, number: int) -> tuple[str, nodes.document]:
-        """Return a chapter's name and its text, which is read from the disk only once."""
+    def _chapter(self, number: int) -> tuple[str, list[_Passage]]:
+        """Return a chapter's name and its passages, which are gathered only once."""
         if number not in self._chapters:
             (name,) = (n for n in self.env.found_docs if n.startswith(f"chapters/{number:02}-"))
-            self._chapters[number] = (name, self.env.get_doctree(name))
+            self._chapters[number] = (name, _passages(self.env.get_doctree(name)))
         return self._chapters[number]
 
 
-def _section_with(words: str, document: nodes.document, numbers: dict[str, Any]) -> str | None:
+def _passages(document: nodes.document) -> list[_Passage]:
+    """Return the places where a term may be introduced, with the best kind first."""
+    return [
+        (node.astext(), node)
+        for kinds in _BEST_FIRST
+        for node in document.findall(nodes.Element)
+        if isinstance(node, kinds)
+    ]
+
+
+def _section_with(words: str, passages: list[_Passage], numbers: dict[str, Any]) -> str | None:
     """Return the anchor of the section that introduces ``words``, or None if none holds them."""
     # Sphinx has curled the apostrophes.
     pattern = re.compile(r"\b" + re.escape(words).replace("'", "['’]"), re.IGNORECASE)
-    anchors = [
-        _section_around(node, numbers)
-        for kinds in _BEST_FIRST
-        for node in document.findall(nodes.Element)
-        if isinstance(node, kinds) and pattern.search(node.astext())
-    ]
+    anchors = [_section_around(node, numbers) for text, node in passages if pattern.search(text)]
     if not anchors:
         return None
     # The opening only announces a term, so it is the last resort.

@@ -14,4 +14,4 @@ ROOT = Path(__file__).parents[2]
 def test_the_browser_tests_get_a_website_built_first(target):
     command = ["make", "--dry-run", "--always-make", target, "CHROMIUM=chromium"]
     plan = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
-    assert "jupyter-book build" in plan.partition("-m pytest")[0]
+    assert "booktools build" in plan.partition("-m pytest")[0]
