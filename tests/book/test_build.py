@@ -87,10 +87,10 @@ def book(tmp_path):
 
 
 def build(book, *options):
-    command = [Path(sys.executable).with_name("jupyter-book"), "build", book, "-W", "--keep-going"]
+    command = [sys.executable, "-m", "booktools", "build", book, "-W", "--keep-going"]
     environment = os.environ | {"BOOK_REPOSITORY": "none"}
     return subprocess.run(
-        [*command, *options], env=environment, capture_output=True, text=True, timeout=300
+        [*command, *options], cwd=book, env=environment, capture_output=True, text=True, timeout=300
     )
 
 

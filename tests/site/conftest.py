@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import threading
-from functools import partial
+from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -13,8 +13,8 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
-DESKTOP = {"viewport": {"width": 1440, "height": 900}}
-OUTSIDE = re.compile(r"^(?!http://127\.0\.0\.1:)")
+DESKTOP = {"viewport": {"width": 1440, "height": 900}, "has_touch": True}
+OUTSIDE = re.compile(r"(?!http://127\.0\.0\.1:|data:|blob:)")
 QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -22,6 +22,9 @@ QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    # No other address resolves. To refuse requests one by one would turn the browser's cache off.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
 ]
 
 
@@ -46,32 +49,41 @@ def browser(chromium):
 
 @pytest.fixture(scope="module")
 def open_tab(browser):
-    """Opens tabs that reach only localhost. A tab's `faults` lists what has gone wrong in it."""
-    contexts = []
+    """Gives tabs that reach only localhost. A tab's `faults` lists what has gone wrong in it.
 
-    def open_tab(*, phone=False, **options):
-        context = browser.new_context(**(PHONE if phone else DESKTOP), **options)
+    The tests of a file share one tab of each kind. To open another, and to compile MathJax and the
+    theme again in it, takes as long as to load a chapter.
+    """
+
+    @cache
+    def tab_for(phone, scripts):
+        context = browser.new_context(**(PHONE if phone else DESKTOP), java_script_enabled=scripts)
         context.set_default_timeout(60_000)
-        contexts.append(context)
         tab = context.new_page()
         tab.faults = []
 
-        def refuse(route):
-            tab.faults.append(f"outside request: {route.request.url}")
-            route.abort()
+        def note_outside(request):
+            if OUTSIDE.match(request.url):
+                tab.faults.append(f"outside request: {request.url}")
 
         def note_status(response):
             if response.status >= 400:
                 tab.faults.append(f"status {response.status}: {response.url}")
 
-        context.route(OUTSIDE, refuse)
+        context.on("request", note_outside)
         tab.on("response", note_status)
         tab.on("pageerror", lambda error: tab.faults.append(f"script error: {error.message}"))
         return tab
 
-    yield open_tab
-    for context in contexts:
-        context.close()
+    def open_tab(*, phone=False, scripts=True, color_scheme="light"):
+        tab = tab_for(phone, scripts)
+        # Otherwise the last test's page could go on working, or only scroll to the next address.
+        tab.goto("about:blank")
+        tab.emulate_media(color_scheme=color_scheme)
+        tab.faults.clear()
+        return tab
+
+    return open_tab
 
 
 class _Handler(SimpleHTTPRequestHandler):

@@ -40,8 +40,7 @@ def page(request, site, open_tab):
     # Playwright would wait without a limit for a promise, so none is returned.
     tab.evaluate(TYPESET)
     tab.wait_for_function("window.typeset")
-    yield tab
-    tab.close()
+    return tab
 
 
 def test_it_loads_without_an_error_or_an_outside_request(page):

@@ -69,7 +69,7 @@ def test_search_finds_a_guide_that_leads_to_its_chapter_and_back(site, open_tab)
     [("lattice inequality", "The lattice inequality"), ("corral", "Wolfe’s method")],
 )
 def test_the_index_leads_to_the_section_with_its_number(site, open_tab, term, heading):
-    tab = open_tab(java_script_enabled=False)
+    tab = open_tab(scripts=False)
     tab.goto(f"{site}/chapters/terms.html")
     link = tab.locator(".terms .line", has_text=re.compile(f"^{term},")).get_by_role("link")
     number = link.inner_text().removeprefix("§")
@@ -140,12 +140,13 @@ def test_with_a_repository_every_notebook_has_its_launch_links(open_tab, serve, 
     config = (ROOT / "_config.yml").read_text(encoding="utf-8")
     (tmp_path / "_config.yml").write_text(config.replace("notebooks: force", 'notebooks: "off"'))
     subprocess.run(
-        [Path(sys.executable).with_name("jupyter-book"), "build", tmp_path, "-W", "-q"],
+        [sys.executable, "-m", "booktools", "build", tmp_path, "-W", "-q"],
         env=os.environ | {"BOOK_REPOSITORY": "https://github.com/ada/notes@2027/fall"},
+        cwd=tmp_path,
         check=True,
         timeout=600,
     )
-    site, tab = serve(tmp_path / "_build/html"), open_tab(phone=True, java_script_enabled=False)
+    site, tab = serve(tmp_path / "_build/html"), open_tab(phone=True, scripts=False)
     binder = "https://mybinder.org/v2/gh/ada/notes/2027%2Ffall?urlpath=lab/tree"
     colab = "https://colab.research.google.com/github/ada/notes/blob/2027%2Ffall"
     source = "https://github.com/ada/notes/blob/2027/fall"

@@ -15,17 +15,10 @@ KIND = "Reveal.getCurrentSlide().dataset.kind"
 POSITION = "Reveal.getIndices().h"
 
 
-@pytest.fixture(scope="module")
-def tab(open_tab):
-    """One tab for all the decks, which then share MathJax and its fonts."""
-    return open_tab(has_touch=True)
-
-
 @pytest.fixture
-def show(tab, site):
+def show(open_tab, site):
     def show(name, suffix=""):
-        tab.faults.clear()
-        tab.goto("about:blank")
+        tab = open_tab()
         tab.goto(f"{site}/slides/{name}.html{suffix}")
         tab.wait_for_selector("html[data-ready]", state="attached")
         return tab
@@ -143,7 +136,8 @@ def test_the_class_is_asked_before_it_is_told(show):
     expect(explanation).to_have_text(re.compile(r"^\s*Yes\."))
 
 
-def test_a_question_in_the_chapter_works_by_keyboard(tab, site):
+def test_a_question_in_the_chapter_works_by_keyboard(open_tab, site):
+    tab = open_tab()
     tab.goto(f"{site}/chapters/{MODEL}.html")
     question = tab.locator("#q-gap-step")
     explanations = question.locator(".explanation:visible")
