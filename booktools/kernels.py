@@ -62,7 +62,7 @@ def run_notebooks(
                 except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
                     failures[path] = f"{path} failed: {_COLOUR_CODE.sub('', str(error))}"
 
-        # A slow notebook that starts last leaves the other cores idle. Its code's length is a guess.
+        # A slow notebook that starts last leaves the other cores idle. Long code is often slow.
         order = sorted(notebooks, key=lambda path: _code_length(notebooks[path]), reverse=True)
         await asyncio.gather(*map(run_one, order))
 

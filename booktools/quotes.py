@@ -79,14 +79,23 @@ def quotes(notebook: NotebookNode) -> Iterator[Quote]:
         code = (_shown(cell) for _, cell in section if cell.cell_type == "code")
         backing = _numbers_in("\n".join(code))
         for index, cell in section:
-            # Names are blanked and not cut out, so that the numbers keep their positions.
-            text = _NAMES.sub(lambda name: " " * len(name[0]), prose(cell))
-            formulas = [range(*found.span()) for found in _MATHEMATICS.finditer(text)]
-            for found in _NUMBER.finditer(text):
-                value = _value(found)
-                in_formula = any(found.start() in span for span in formulas)
-                if not (in_formula and value in _ALGEBRA):
-                    yield Quote(index, found[0], found.span(), value, backing)
+            for found, value in _amounts_in(prose(cell)):
+                yield Quote(index, found[0], found.span(), value, backing)
+
+
+@cache  # The tests check a section again for every slip that they put into one of its cells.
+def _amounts_in(text: str) -> list[tuple[re.Match[str], str]]:
+    """Return the numbers of some prose that need backing, each with its value."""
+    # Names are blanked and not cut out, so that the numbers keep their positions.
+    text = _NAMES.sub(lambda name: " " * len(name[0]), text)
+    formulas = [range(*found.span()) for found in _MATHEMATICS.finditer(text)]
+    amounts = []
+    for found in _NUMBER.finditer(text):
+        value = _value(found)
+        in_formula = any(found.start() in span for span in formulas)
+        if not (in_formula and value in _ALGEBRA):
+            amounts.append((found, value))
+    return amounts
 
 
 def faults(notebook: NotebookNode, chapter: str) -> list[str]:

@@ -1,9 +1,13 @@
-"""Real workers: a process pool, and a Dask cluster on loopback."""
+"""What all the tests share: real workers, in a process pool and a Dask cluster on loopback."""
 
+import gc
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
 import pytest
+
+# At Python's default, the garbage collector would search the thousands of tests over and over.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="module")

@@ -86,8 +86,8 @@ def book(tmp_path):
     return tmp_path
 
 
-def build(book, *options):
-    command = [sys.executable, "-m", "booktools", "build", book, "-W", "--keep-going"]
+def build(book, *options, program=(sys.executable, "-m", "booktools")):
+    command = [*program, "build", book, "-W", "--keep-going"]
     environment = os.environ | {"BOOK_REPOSITORY": "none"}
     return subprocess.run(
         [*command, *options], cwd=book, env=environment, capture_output=True, text=True, timeout=300
@@ -136,7 +136,7 @@ def test_a_markdown_chapter_with_code_cells_is_refused(book):
     (book / "chapters/one.ipynb").unlink()
     top = "---\nfile_format: mystnb\nkernelspec: {name: python3}\n---\n"
     (book / "chapters/one.md").write_text(f"{top}{CHAPTER}\n```{{code-cell}}\n1/0\n```\n")
-    done = build(book)
+    done = build(book, program=[Path(sys.executable).with_name("jupyter-book")])  # works as well
     assert done.returncode != 0
     assert "one.md has code cells, but only .ipynb chapters are run" in done.stderr
 

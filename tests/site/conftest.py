@@ -23,7 +23,7 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
     # No other address resolves. To refuse requests one by one would turn the browser's cache off.
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
     "--no-proxy-server",
 ]
 
@@ -57,7 +57,11 @@ def open_tab(browser):
 
     @cache
     def tab_for(phone, scripts):
-        context = browser.new_context(**(PHONE if phone else DESKTOP), java_script_enabled=scripts)
+        context = browser.new_context(
+            **(PHONE if phone else DESKTOP),
+            java_script_enabled=scripts,
+            reduced_motion="reduce",  # or each step would wait for the page to glide there
+        )
         context.set_default_timeout(60_000)
         tab = context.new_page()
         tab.faults = []

@@ -122,6 +122,22 @@ def test_its_source_downloads(page):
     assert page.request.get(link).body() == page.source.read_bytes()
 
 
+def test_an_outside_request_a_missing_file_and_a_script_error_are_seen(open_tab, serve, tmp_path):
+    here = serve(tmp_path)
+    elsewhere = here.replace("127.0.0.1", "localhost")  # To a browser, this is another site.
+    (tmp_path / "a.js").touch()
+    scripts = f'<script src="{elsewhere}/a.js"></script><script src="b.js"></script>'
+    icon = '<link rel="icon" href="data:,">'
+    (tmp_path / "index.html").write_text(f'{icon}{scripts}<script>throw Error("no")</script>')
+    tab = open_tab()
+    tab.goto(f"{here}/")
+    assert sorted(tab.faults) == [
+        f"outside request: {elsewhere}/a.js",
+        "script error: no",
+        f"status 404: {here}/b.js",
+    ]
+
+
 def test_the_book_has_at_least_six_explorers(html):
     pages = [path.read_text(encoding="utf-8") for path in html.glob("chapters/*.html")]
     assert sum(page.count('class="explorer-frames"') for page in pages) >= 6

@@ -148,6 +148,10 @@ class Surpluses:
         else:  # it is its own list, and a complete one
             self._depth = np.full(m, -np.inf)
             self._listed = offers.matrix
+        # A row for each column, with room for its entries' excess over their levels. On a small
+        # problem, to make a sparse matrix at every step would take longer than all the rest.
+        pattern = (self._listed.indices, self._listed.indptr)
+        self._excess = sparse.csr_array((np.zeros(self._listed.nnz), *pattern), offers.shape[::-1])
 
     def __call__(self, levels: Floats) -> Floats:
         offers = self._offers
@@ -157,9 +161,8 @@ class Surpluses:
         if listed.nnz:
             # An infinite level silences a row here, since it is read whole below.
             heights = np.where(is_too_deep, np.inf, levels).take(listed.indices)
-            excess = np.maximum(listed.data - heights, 0)
-            pattern = (listed.indices, listed.indptr)
-            total += offers.weights @ sparse.csc_array((excess, *pattern), listed.shape)
+            np.maximum(listed.data - heights, 0, out=self._excess.data)
+            total += self._excess @ offers.weights
         too_deep = np.flatnonzero(is_too_deep)
         for part in blocks(len(too_deep), len(total)):
             rows = part if len(too_deep) == len(levels) else too_deep[part]  # a slice saves a copy

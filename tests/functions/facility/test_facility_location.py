@@ -215,3 +215,13 @@ def test_coverage_takes_any_items_and_pandas():
 def test_coverage_refuses(sets, weights, error, message):
     with pytest.raises(error, match=message):
         sn.Coverage(sets, weights)
+
+
+@pytest.mark.parametrize("customers", [30, 3000])  # only the first is small enough for a table
+def test_sparse_values_are_sums_of_row_maxima(customers):
+    rng = np.random.default_rng(0)
+    M = rng.random((customers, 20)) * (rng.random((customers, 20)) < 0.2)
+    f = sn.FacilityLocation(sparse.csc_array(M))
+    for size in range(21):
+        S = rng.permutation(20)[:size]
+        assert f(S) == pytest.approx(M[:, S].max(axis=1, initial=0).sum(), rel=1e-12)

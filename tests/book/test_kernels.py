@@ -1,0 +1,59 @@
+"""Kernels that are forked from one template behave as kernels that start from nothing."""
+
+import os
+
+import nbformat
+import psutil
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+
+from booktools.forking import CAN_FORK
+from booktools.kernels import NotebookError, run_notebooks
+
+pytestmark = pytest.mark.skipif(not CAN_FORK, reason="kernels are forked only on Linux")
+
+LOOK_AND_SPOIL = """
+import os, subprocess, sys
+print("submodnotes" in sys.modules)
+import submodnotes
+print(hasattr(submodnotes, "spoilt"), os.environ["COLOUR"], os.path.basename(os.getcwd()))
+print(subprocess.run(["sh", "-c", "exit 3"]).returncode)
+submodnotes.spoilt = True
+os.environ["COLOUR"] = "spoilt"
+"""
+NOTE_PIDS = """
+import os, pathlib, time
+pathlib.Path("pid").write_text(f"{os.getpid()} {os.getppid()}")
+"""
+PLOT = "from matplotlib import pyplot\npyplot.plot([1, 2]);"
+
+
+@pytest.fixture(autouse=True)
+def one_core(monkeypatch):
+    """So that the notebooks run in turn, and two are enough to be forked."""
+    monkeypatch.setattr(os, "cpu_count", lambda: 1)
+
+
+def write(folder, *sources):
+    folder.mkdir()
+    nbformat.write(new_notebook(cells=list(map(new_code_cell, sources))), folder / "a.ipynb")
+    return folder / "a.ipynb"
+
+
+def test_each_kernel_starts_clean_in_its_own_folder(tmp_path):
+    paths = [write(tmp_path / name, LOOK_AND_SPOIL, PLOT) for name in ["first", "second"]]
+    notebooks = run_notebooks(paths, variables={"COLOUR": "red"})
+    for name, notebook in zip(["first", "second"], notebooks, strict=True):
+        look, plot = notebook.cells
+        assert [output.text for output in look.outputs] == [f"True\nFalse red {name}\n3\n"]
+        assert "image/png" in plot.outputs[0].data
+
+
+def test_every_way_to_fail_is_reported_and_leaves_no_process(tmp_path):
+    endings = {"raises": "1 / 0", "dies": "os._exit(1)", "hangs": "time.sleep(600)"}
+    paths = [write(tmp_path / name, NOTE_PIDS, ending) for name, ending in endings.items()]
+    expected = r"(?s)raises.*ZeroDivisionError.*dies.*Kernel died.*hangs.*timed out"
+    with pytest.raises(NotebookError, match=expected):
+        run_notebooks(paths, timeout=4)
+    pids = [int(pid) for path in paths for pid in path.with_name("pid").read_text().split()]
+    assert not any(map(psutil.pid_exists, pids))
