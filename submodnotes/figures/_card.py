@@ -78,7 +78,7 @@ class _Canvas(FigureCanvasAgg):
 
     def get_renderer(self) -> RendererAgg:
         width, height = self.get_width_height(physical=True)
-        self.renderer = _renderer(width, height, self.figure.dpi)
+        self.renderer: RendererAgg = _renderer(width, height, self.figure.dpi)
         return self.renderer
 
 
@@ -108,6 +108,6 @@ def _in_palette(rgba: NDArray[np.uint8]) -> Image.Image:
     lengths = np.diff(starts, append=len(pixels))
     runs = Image.fromarray(rgba.reshape(1, -1, 4)[:, starts, :3])
     runs = runs.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    image = Image.fromarray(np.repeat(runs, lengths).reshape(height, width))
+    image = Image.fromarray(np.array(runs).repeat(lengths).reshape(height, width))
     image.putpalette(runs.getpalette() or [])
     return image
