@@ -18,8 +18,10 @@ from tests.grading.course import table
 
 FIRST = Path(__file__).with_name("first_release.zip")
 SECOND = Path(__file__).with_name("second_release.zip")
+THIRD = Path(__file__).with_name("third_release.zip")
 HANDOUTS = [(FIRST, name) for name in ("hw1", "hw2", "hw3", "hw4", "hw5", "project")]
 HANDOUTS += [(SECOND, name) for name in ("hw1", "hw2", "hw3", "hw4", "hw5", "hw6", "project")]
+HANDOUTS += [(THIRD, name) for name in (*(f"hw{i}" for i in range(1, 10)), "project")]
 
 
 def unpacked(course, release):
@@ -94,6 +96,20 @@ def test_a_folder_of_the_second_release_opens_whole(course, private):
         assert again == {name: row for name, row in rows.items() if name != "doebo_10002"}
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("private", [False, True], ids=["today's sources", "a private copy"])
+def test_a_folder_of_the_third_release_opens_whole(course, private):
+    unpacked(course, THIRD)
+    if private:
+        course.exercises = course.root / "exercises"
+    names = ("grades.csv", "gradebook.csv", "marks.csv")
+    before = {name: table(course.out / name) for name in names}
+    course.grade(source="late")
+    assert {name: table(course.out / name) for name in names} == before
+    assert course.gradebook() == ["20", "19.5", "17", "", ""]
+    assert "Which case?" in course.page("feedback/roeann_10001.html").text
+
+
 def test_folders_that_the_second_release_took_for_students_keep_their_marks(course):
     """--plain reads Brightspace's download as that release did."""
     folder = "397063-2557369 - Ann Roe - Sep 24, 2026 {} PM".format
@@ -103,7 +119,7 @@ def test_folders_that_the_second_release_took_for_students_keep_their_marks(cour
     assert totals(course.grade(None, "--no-plain")) == {"Ann Roe_397063": ("complete", "10")}
 
 
-@pytest.mark.parametrize("release", [FIRST, SECOND], ids=["first", "second"])
+@pytest.mark.parametrize("release", [FIRST, SECOND, THIRD], ids=["first", "second", "third"])
 def test_a_private_copy_releases_the_same_handout(course, release):
     released = unpacked(course, release)
     assert _main(["release", "--exercises", str(released.root / "exercises")]) == 0

@@ -61,6 +61,15 @@ def test_a_pickled_result_of_the_second_release_opens_with_its_positions():
     assert "proved optimal" in repr(least)
 
 
+def test_a_pickled_result_of_the_third_release_opens_with_its_base():
+    greedy, least, cover = pickle.loads((HERE / "results-bfbeeea.pickle").read_bytes())
+    assert dataclasses.astuple(greedy) == (("a", "b"), (4, 1), 5, 5, None, False)
+    assert dataclasses.astuple(least) == ((1, 2), (-1, -3), -4, 0, -4, True)
+    assert dataclasses.astuple(cover) == (("b", "c"), (3, 3), 6, 15, 2, True)
+    assert greedy.base is None and least.base.tolist() == [2, -1, -3]
+    assert cover.indices.tolist() == [1, 2]
+
+
 def test_the_version_is_not_behind_a_release():
     headings = re.findall(r"^# Release (\S+)", (HERE / "names.txt").read_text("utf-8"), re.M)
     assert Version(sn.__version__) >= max(map(Version, headings))
@@ -91,6 +100,7 @@ def test_the_chapters_keep_their_addresses():
     pages = (
         "index 01-marginal-gains 02-submodularity 03-examples 04-greedy 05-lazy-stochastic "
         "06-certificates 07-costs 08-case-studies 09-inverse-problem 10-matroids 11-non-monotone "
-        "12-streams 13-minimization assignments notation concordance api bibliography"
+        "12-streams 13-minimization 14-average-worst 15-twenty-questions 16-the-limit "
+        "assignments notation concordance api bibliography terms"
     )
     assert {f"chapters/{page}" for page in pages.split()} <= set(contents)
