@@ -1,4 +1,4 @@
-"""`python -m booktools` is the `jupyter-book` command, with the quicker start of __init__.py."""
+"""`python -m booktools` is the `jupyter-book` command, less the import that __init__.py skips."""
 
 from jupyter_book.cli.main import main  # type: ignore[import-untyped]
 

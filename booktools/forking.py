@@ -17,6 +17,7 @@ from typing import Any
 from jupyter_client.connect import KernelConnectionInfo
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.provisioning.local_provisioner import LocalProvisioner
+from nbclient.exceptions import DeadKernelError
 
 # Windows has no fork, and the system libraries of macOS do not survive one.
 CAN_FORK = sys.platform == "linux"
@@ -27,8 +28,8 @@ def template_process(environment: Mapping[str, str]) -> Iterator[Connection]:
     """Run the template, whose kernels will have this environment, and yield the line to it."""
     ours, theirs = multiprocessing.Pipe()
     script = Path(__file__).with_name("template.py")
-    # -P keeps the script's folder off the kernels' path. Without the -X, their debugger complains.
-    command = [sys.executable, "-P", "-Xfrozen_modules=off", str(script), str(theirs.fileno())]
+    # Without the -X, the kernels' debugger complains as it is imported.
+    command = [sys.executable, "-Xfrozen_modules=off", str(script), str(theirs.fileno())]
     process = subprocess.Popen(
         command,
         env=environment,
@@ -49,14 +50,21 @@ def fork_from(template: Connection, manager: AsyncKernelManager) -> None:
 
 
 class _Forker(LocalProvisioner):
-    """Jupyter's way of running a local kernel, but for how its process begins."""
+    """Jupyter's way of running a local kernel, except for how its process begins.
+
+    The kernel has the template's environment, whatever the options say.
+    """
 
     template: Connection
 
     async def launch_kernel(self, cmd: list[str], **options: Any) -> KernelConnectionInfo:
         arguments = cmd[cmd.index("ipykernel_launcher") + 1 :]
-        self.template.send((os.path.abspath(options["cwd"]), arguments))
-        self.process = _ForkedProcess(self.template.recv())  # type: ignore[assignment]
+        try:
+            self.template.send((os.path.abspath(options["cwd"]), arguments))
+            pid = self.template.recv()
+        except (EOFError, ConnectionError):
+            raise DeadKernelError("the process from which kernels are forked has died") from None
+        self.process = _ForkedProcess(pid)  # type: ignore[assignment]
         return self.connection_info
 
 

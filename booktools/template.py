@@ -25,9 +25,9 @@ _LIBRARIES = [
 
 
 def _import_libraries() -> None:
-    # A kernel would set the first before any cell could import matplotlib. With the second, it
-    # ends when this process does.
+    # A kernel would set this before any cell could import matplotlib.
     os.environ.setdefault("MPLBACKEND", "module://matplotlib_inline.backend_inline")
+    # With this, a kernel ends when the template does.
     os.environ["JPY_PARENT_PID"] = str(os.getpid())
     for name in _LIBRARIES:
         with suppress(Exception):  # A chapter that needs it will fail, and say why.
@@ -53,14 +53,17 @@ def _serve(connection: Connection) -> None:
 
 
 def _become_kernel(folder: str, arguments: list[str]) -> None:
+    import numpy as np
     from ipykernel.kernelapp import IPKernelApp
 
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # A cell may want its subprocess's exit code.
     os.setsid()  # Its own group of processes, which can be stopped as a whole.
     os.chdir(folder)
+    np.random.seed()  # noqa: NPY002 (or all kernels would draw the same unseeded numbers)
     IPKernelApp.launch_instance(arguments)
 
 
 if __name__ == "__main__":
+    del sys.path[0]  # This file's folder, which an ordinary kernel does not search.
     _import_libraries()
     _serve(Connection(int(sys.argv[1])))

@@ -152,8 +152,8 @@ class Explorer(Generic[_T]):
     def _frame_like(self, drawn: Figure, index: int) -> Frame:
         """Draw a stop, in the layout of a figure that has been drawn if it is one of the book's."""
         figure = self._figure(index)
-        if hasattr(figure, "_borrow_layout"):
-            figure._borrow_layout(drawn)
+        if hasattr(figure, "_follow"):
+            figure._follow(drawn)
         return self._frame(index, figure)
 
     def _widget(self) -> ipywidgets.VBox:

@@ -1,14 +1,13 @@
 """How a figure becomes a small picture, and quickly, since the book draws hundreds."""
 
-import functools
 import io
 from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import LayoutEngine
+from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 from PIL import Image
 
@@ -21,7 +20,7 @@ class Card(Figure):
     """A figure that Jupyter shows without pyplot, and whose text form never varies."""
 
     settings: dict[Any, Any] | None = None  # of matplotlib, while the figure is drawn
-    _idle_engine: LayoutEngine | None = None  # its own, while it uses a borrowed layout
+    _model: Figure | None = None  # whose layout the next drawing may take
 
     def __repr__(self) -> str:
         return "<Figure>"
@@ -32,63 +31,83 @@ class Card(Figure):
         _in_palette(self._pixels()).save(small, "png")
         return small.getvalue(), {"width": round(_PIXELS_PER_INCH * self.get_figwidth())}
 
-    def _borrow_layout(self, drawn: Figure) -> None:
-        """Put the axes where those of a like figure are, which saves a third of the drawing.
+    def _follow(self, drawn: Figure) -> None:
+        """Let the next drawing try the layout of a figure that has been drawn.
 
-        An explorer asks this of its frames, which seldom differ in their margins.
+        An explorer asks this of its frames. They seldom differ in their margins, and to work
+        those out is a third of the time that a frame takes.
         """
-        is_alike = (
-            isinstance(drawn, Card)
-            and np.array_equal(drawn.get_size_inches(), self.get_size_inches())
-            and _grid_places(drawn) == _grid_places(self)
-        )
-        # The layout would also have to place a title above all the axes.
-        if not is_alike or self.get_layout_engine() is None or self.get_suptitle():
-            return
-        for axes, model in zip(self.axes, drawn.axes, strict=True):
-            axes.set_position(model.get_position(original=True))
-            axes.set_in_layout(True)  # which `set_position` has turned off
-        self._idle_engine = self.get_layout_engine()
-        self.set_layout_engine("none")
+        if isinstance(drawn, Card) and drawn is not self:
+            self._model = drawn
 
     def _pixels(self) -> NDArray[np.uint8]:
-        """Draw it, and draw it again by its own layout if a borrowed one was too tight."""
-        rgba = self._draw()
-        if self._idle_engine is not None and _has_ink_at_edge(rgba):
-            self.set_layout_engine(self._idle_engine)
-            self._idle_engine = None
-            return self._draw()
-        return rgba
-
-    def _draw(self) -> NDArray[np.uint8]:
-        """Draw it once, where `savefig` would draw it twice."""
+        """Return the picture, with four bytes for each pixel."""
+        model = self._model
+        self._model = None
         own_dpi = self.dpi
         self.set_dpi(_DPI)
         try:
-            canvas = _Canvas(self)
             with matplotlib.rc_context(self.settings):
-                canvas.draw()  # type: ignore[no-untyped-call]
-            return np.array(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+                rgba = None if model is None else self._draw_in_layout_of(model)
+                return self._draw() if rgba is None else rgba
         finally:
             self.set_dpi(own_dpi)
 
+    def _draw_in_layout_of(self, model: Figure) -> NDArray[np.uint8] | None:
+        """Draw it with its axes where the model's are, or return None if they may not fit there."""
+        engine = self.get_layout_engine()
+        # The layout would also have to place a title above all the axes.
+        if engine is None or self.get_suptitle() or _grid(self) != _grid(model):
+            return None
+        own_places = _places(self)
+        self.set_layout_engine("none")
+        try:
+            _move_axes(self, _places(model))
+            if _margin_texts(self) != _margin_texts(model):
+                return None
+            rgba = self._draw()
+        finally:
+            _move_axes(self, own_places)
+            self.set_layout_engine(engine)
+        # A note inside the axes can still stick out of them.
+        return None if _has_ink_at_edge(rgba) else rgba
 
-class _Canvas(FigureCanvasAgg):
-    """Shares its renderer with the last figure of this size, and so the text that it measured."""
-
-    def get_renderer(self) -> RendererAgg:
-        width, height = self.get_width_height(physical=True)
-        self.renderer: RendererAgg = _renderer(width, height, self.figure.dpi)
-        return self.renderer
+    def _draw(self) -> NDArray[np.uint8]:
+        """Draw it once, where `savefig` would draw it twice."""
+        canvas = FigureCanvasAgg(self)
+        canvas.draw()  # type: ignore[no-untyped-call]
+        return np.array(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
 
 
-_renderer = functools.lru_cache(maxsize=1)(RendererAgg)
-
-
-def _grid_places(figure: Figure) -> list[object]:
-    """Return the rows and columns of its grid that each of the axes takes."""
+def _grid(figure: Figure) -> list[object]:
+    """Return the figure's size, and the rows and columns that each of its axes takes."""
     specs = [axes.get_subplotspec() for axes in figure.axes]
-    return [spec and spec.get_geometry() for spec in specs]
+    return [*figure.get_size_inches(), *(spec and spec.get_geometry() for spec in specs)]
+
+
+def _places(figure: Figure) -> list[Bbox]:
+    return [axes.get_position(original=True) for axes in figure.axes]
+
+
+def _move_axes(figure: Figure, places: list[Bbox]) -> None:
+    for axes, place in zip(figure.axes, places, strict=True):
+        is_in_layout = axes.get_in_layout()
+        axes.set_position(place)
+        axes.set_in_layout(is_in_layout)  # which `set_position` has turned off
+        axes.apply_aspect()  # since the number of ticks depends on the final size
+
+
+def _margin_texts(figure: Figure) -> list[object]:
+    """Return what the margins must make room for: labels, legends, and the lines of titles."""
+    texts: list[object] = []
+    for axes in figure.axes:
+        texts.append(len(axes.get_title().splitlines()))
+        for axis in (axes.xaxis, axes.yaxis) if axes.axison else ():
+            texts.append(axis.get_label_text())
+            texts.append([label.get_text() for label in axis.get_majorticklabels()])
+    for legend in [*figure.legends, *(axes.get_legend() for axes in figure.axes)]:
+        texts.append(legend and [entry.get_text() for entry in legend.get_texts()])
+    return texts
 
 
 def _has_ink_at_edge(rgba: NDArray[np.uint8]) -> bool:

@@ -12,6 +12,7 @@ from booktools.kernels import NotebookError, run_notebooks
 
 pytestmark = pytest.mark.skipif(not CAN_FORK, reason="kernels are forked only on Linux")
 
+NAMES = ("first", "second")
 LOOK_AND_SPOIL = """
 import os, subprocess, sys
 print("submodnotes" in sys.modules)
@@ -25,6 +26,7 @@ NOTE_PIDS = """
 import os, pathlib, time
 pathlib.Path("pid").write_text(f"{os.getpid()} {os.getppid()}")
 """
+NEIGHBOUR = "import neighbour, numpy\nprint(neighbour.name, numpy.random.rand())"
 PLOT = "from matplotlib import pyplot\npyplot.plot([1, 2]);"
 
 
@@ -41,12 +43,16 @@ def write(folder, *sources):
 
 
 def test_each_kernel_starts_clean_in_its_own_folder(tmp_path):
-    paths = [write(tmp_path / name, LOOK_AND_SPOIL, PLOT) for name in ["first", "second"]]
+    paths = [write(tmp_path / name, LOOK_AND_SPOIL, PLOT, NEIGHBOUR) for name in NAMES]
+    for path in paths:
+        path.with_name("neighbour.py").write_text(f"name = {path.parent.name!r}")
     notebooks = run_notebooks(paths, variables={"COLOUR": "red"})
-    for name, notebook in zip(["first", "second"], notebooks, strict=True):
-        look, plot = notebook.cells
+    for name, notebook in zip(NAMES, notebooks, strict=True):
+        look, plot, _ = notebook.cells
         assert [output.text for output in look.outputs] == [f"True\nFalse red {name}\n3\n"]
         assert "image/png" in plot.outputs[0].data
+    names, draws = zip(*(each.cells[-1].outputs[0].text.split() for each in notebooks), strict=True)
+    assert names == NAMES and draws[0] != draws[1]
 
 
 def test_every_way_to_fail_is_reported_and_leaves_no_process(tmp_path):

@@ -1,4 +1,4 @@
-"""The short cuts by which a figure is drawn change nothing in its picture."""
+"""The short cuts by which a figure is drawn: a palette, and the layout of another frame."""
 
 import base64
 import io
@@ -15,11 +15,14 @@ from submodnotes.figures._style import card, styled
 
 
 @styled
-def bars(name="a", columns=1, height=2, title=None):
+def bars(name="a", columns=1, height=2, title=None, ylabel="", note="", legend=None):
     figure = card(height)
     for axes in figure.subplots(1, columns, squeeze=False)[0]:
         axes.barh([name, "b"], [len(name), 2])
-        axes.set_xlim(0, 20)
+        axes.set(xlim=(0, 20), ylabel=ylabel)
+        axes.text(18, 0, note)
+    if legend:
+        figure.legend([legend], loc="outside upper center")
     if title:
         figure.suptitle(title)
     return figure
@@ -29,30 +32,48 @@ def pixels(data):
     return np.array(Image.open(io.BytesIO(data)).convert("RGB"))
 
 
+def alone(figure):
+    png, _ = figure._repr_png_()
+    return pixels(png)
+
+
+def frames(*figures):
+    """The figures as the website's build draws them for one explorer."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(FRAMES_VARIABLE, "1")
+        explorer = explore(lambda figure: figure, figures, label="x", alt="Bars")
+    html = explorer._repr_mimebundle_()[0]["text/html"]
+    return [pixels(base64.b64decode(text)) for text in re.findall(r'base64,([^"]+)', html)]
+
+
 @pytest.mark.parametrize(
     "other",
-    [{"name": "a very much longer name"}, {"columns": 2}, {"height": 3}, {"title": "Above"}],
+    [
+        {"name": "a very much longer name"},
+        {"columns": 2},
+        {"height": 3},
+        {"title": "Above"},
+        {"ylabel": "far to the left"},
+        {"legend": "two\nlines"},
+        {"note": "a note that sticks out"},
+    ],
     ids=str,
 )
-def test_a_frame_that_needs_another_layout_gets_it(other, monkeypatch):
-    monkeypatch.setenv(FRAMES_VARIABLE, "1")
-    explorer = explore(lambda options: bars(**options), [{}, other], label="x", alt="Bars")
-    html = explorer._repr_mimebundle_()[0]["text/html"]
-    _, frame = map(base64.b64decode, re.findall(r'base64,([^"]+)', html))
-    alone, _ = bars(**other)._repr_png_()
-    assert np.array_equal(pixels(frame), pixels(alone))
+def test_a_frame_that_needs_another_layout_gets_it(other):
+    _, frame = frames(bars(), bars(**other))
+    assert np.array_equal(frame, alone(bars(**other)))
 
 
-def test_a_like_frame_takes_the_first_ones_layout(monkeypatch):
-    monkeypatch.setenv(FRAMES_VARIABLE, "1")
-    figures = {name: bars(name) for name in ["a longer name", "a"]}
-    explore(figures.get, figures, label="x", alt="Bars")
-    first, second = (figure.axes[0].get_position().bounds for figure in figures.values())
-    assert first == second
+def test_a_like_frame_takes_the_first_ones_layout_for_that_drawing_only():
+    plain = bars()
+    first, second = frames(bars(note="sticks out a little"), plain)
+    x_axis = slice(-70, None)  # the bottom rows
+    assert np.array_equal(second[x_axis], first[x_axis])
+    assert not np.array_equal(second[x_axis], alone(bars())[x_axis])
+    assert np.array_equal(alone(plain), alone(bars()))
 
 
-def test_the_picture_is_what_matplotlib_saves_whatever_was_drawn_before():
-    bars("something else")._repr_png_()
+def test_the_picture_is_what_matplotlib_saves():
     figure = bars()
     small, _ = figure._repr_png_()
     full = io.BytesIO()

@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
-DESKTOP = {"viewport": {"width": 1440, "height": 900}, "has_touch": True}
+DESKTOP = {"viewport": {"width": 1440, "height": 900}}
 OUTSIDE = re.compile(r"(?!http://127\.0\.0\.1:|data:|blob:)")
 QUIET = [
     "--disable-gpu",
@@ -51,17 +51,14 @@ def browser(chromium):
 def open_tab(browser):
     """Gives tabs that reach only localhost. A tab's `faults` lists what has gone wrong in it.
 
-    The tests of a file share one tab of each kind. To open another, and to compile MathJax and the
-    theme again in it, takes as long as to load a chapter.
+    The tests of a file share one tab of each kind, and asking for it again blanks it. To open
+    another, and to compile MathJax and the theme in it, takes as long as to load a chapter.
     """
 
     @cache
-    def tab_for(phone, scripts):
-        context = browser.new_context(
-            **(PHONE if phone else DESKTOP),
-            java_script_enabled=scripts,
-            reduced_motion="reduce",  # or each step would wait for the page to glide there
-        )
+    def tab_for(phone, touch, scripts):
+        screen = PHONE if phone else {**DESKTOP, "has_touch": touch}
+        context = browser.new_context(**screen, java_script_enabled=scripts)
         context.set_default_timeout(60_000)
         tab = context.new_page()
         tab.faults = []
@@ -79,8 +76,8 @@ def open_tab(browser):
         tab.on("pageerror", lambda error: tab.faults.append(f"script error: {error.message}"))
         return tab
 
-    def open_tab(*, phone=False, scripts=True, color_scheme="light"):
-        tab = tab_for(phone, scripts)
+    def open_tab(*, phone=False, touch=False, scripts=True, color_scheme="light"):
+        tab = tab_for(phone, touch, scripts)
         # Otherwise the last test's page could go on working, or only scroll to the next address.
         tab.goto("about:blank")
         tab.emulate_media(color_scheme=color_scheme)

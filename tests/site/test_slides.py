@@ -18,7 +18,7 @@ POSITION = "Reveal.getIndices().h"
 @pytest.fixture
 def show(open_tab, site):
     def show(name, suffix=""):
-        tab = open_tab()
+        tab = open_tab(touch=True)
         tab.goto(f"{site}/slides/{name}.html{suffix}")
         tab.wait_for_selector("html[data-ready]", state="attached")
         return tab
@@ -137,7 +137,7 @@ def test_the_class_is_asked_before_it_is_told(show):
 
 
 def test_a_question_in_the_chapter_works_by_keyboard(open_tab, site):
-    tab = open_tab()
+    tab = open_tab(touch=True)
     tab.goto(f"{site}/chapters/{MODEL}.html")
     question = tab.locator("#q-gap-step")
     explanations = question.locator(".explanation:visible")

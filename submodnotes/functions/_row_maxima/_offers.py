@@ -42,6 +42,10 @@ class Offers:
         #: Whether sums of entries are sums of integers, and so free of rounding.
         self.has_exact_sums = matrix.dtype != float and not self.is_weighted
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the table out of what is sent to a worker, as it can be made again."""
+        return {name: value for name, value in vars(self).items() if name != "_small_table"}
+
     @cached_property
     def by_row(self) -> Any:
         """The matrix in a layout whose rows are quick to read."""

@@ -1,6 +1,7 @@
 """Facility location, coverage and the maximum value, against their definitions."""
 
 import math
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -222,6 +223,8 @@ def test_sparse_values_are_sums_of_row_maxima(customers):
     rng = np.random.default_rng(0)
     M = rng.random((customers, 20)) * (rng.random((customers, 20)) < 0.2)
     f = sn.FacilityLocation(sparse.csc_array(M))
+    unused = len(pickle.dumps(f))
     for size in range(21):
         S = rng.permutation(20)[:size]
         assert f(S) == pytest.approx(M[:, S].max(axis=1, initial=0).sum(), rel=1e-12)
+    assert len(pickle.dumps(f)) < unused + 1000
