@@ -32,6 +32,11 @@ def pixels(data):
     return np.array(Image.open(io.BytesIO(data)).convert("RGB"))
 
 
+def look_alike(first, second):
+    """A palette of 256 colours may move a shade a little."""
+    return np.abs(first.astype(int) - second).max() <= 4
+
+
 def alone(figure):
     png, _ = figure._repr_png_()
     return pixels(png)
@@ -68,8 +73,8 @@ def test_a_like_frame_takes_the_first_ones_layout_for_that_drawing_only():
     plain = bars()
     first, second = frames(bars(note="sticks out a little"), plain)
     x_axis = slice(-70, None)  # the bottom rows
-    assert np.array_equal(second[x_axis], first[x_axis])
-    assert not np.array_equal(second[x_axis], alone(bars())[x_axis])
+    assert look_alike(second[x_axis], first[x_axis])
+    assert not look_alike(second[x_axis], alone(bars())[x_axis])
     assert np.array_equal(alone(plain), alone(bars()))
 
 
@@ -78,5 +83,4 @@ def test_the_picture_is_what_matplotlib_saves():
     small, _ = figure._repr_png_()
     full = io.BytesIO()
     Figure.savefig(figure, full, dpi=170)
-    # A palette of 256 colours may move a shade a little.
-    assert np.abs(pixels(small).astype(int) - pixels(full.getvalue())).max() <= 4
+    assert look_alike(pixels(small), pixels(full.getvalue()))
