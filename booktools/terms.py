@@ -27,7 +27,7 @@ _LINE = re.compile(r"(?P<term>[^:]+): (?P<chapters>\d+(?:, \d+)*)")
 # stands in the text.
 _BEST_FIRST = [(nodes.emphasis, nodes.strong), (nodes.title,), (nodes.paragraph,)]
 
-_Passage = tuple[str, nodes.Element]  # A node, after its text.
+_Passage = tuple[str, nodes.Element]  # A node's text, and the node.
 
 
 class _PendingIndex(nodes.General, nodes.Element):

@@ -24,10 +24,12 @@ HANDOUTS += [(SECOND, name) for name in ("hw1", "hw2", "hw3", "hw4", "hw5", "hw6
 HANDOUTS += [(THIRD, name) for name in (*(f"hw{i}" for i in range(1, 10)), "project")]
 
 
-def unpacked(course, release):
+def unpacked(course, release, private=False):
+    """The course in a release's folder, graded by today's sources or by the folder's own."""
     with zipfile.ZipFile(release) as archive:
         archive.extractall(course.root)
-    course.out, course.exercises = course.root / "results", _assignment.EXERCISES
+    course.out = course.root / "results"
+    course.exercises = course.root / "exercises" if private else _assignment.EXERCISES
     return course
 
 
@@ -36,15 +38,18 @@ def released(course):
     return unpacked(course, FIRST)
 
 
+def spreadsheets(course):
+    return {name: table(course.out / name) for name in ("grades.csv", "gradebook.csv", "marks.csv")}
+
+
 def totals(rows):
     return {student: (row["status"], row["total"]) for student, row in rows.items()}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("private", [False, True], ids=["today's sources", "a private copy"])
-def test_the_marks_of_a_results_folder_still_apply(released, private):
-    if private:
-        released.exercises = released.root / "exercises"
+def test_the_marks_of_a_results_folder_still_apply(course, private):
+    released = unpacked(course, FIRST, private)
     marks = (released.out / "marks.csv").read_bytes()
     rows = released.grade(source="download")
     assert totals(rows) == {
@@ -76,11 +81,8 @@ def test_late_work_leaves_its_rows_and_a_new_proof_is_flagged(released):
 @pytest.mark.slow
 @pytest.mark.parametrize("private", [False, True], ids=["today's sources", "a private copy"])
 def test_a_folder_of_the_second_release_opens_whole(course, private):
-    unpacked(course, SECOND)
-    if private:
-        course.exercises = course.root / "exercises"
-    names = ("grades.csv", "gradebook.csv", "marks.csv")
-    before = {name: table(course.out / name) for name in names}
+    unpacked(course, SECOND, private)
+    before = spreadsheets(course)
     # Zoë Lee's work came from Moodle, and the roster is Canvas's. Her name now finds her row.
     rows = course.grade(source="late")
     assert table(course.out / "marks.csv") == before["marks.csv"]
@@ -99,13 +101,10 @@ def test_a_folder_of_the_second_release_opens_whole(course, private):
 @pytest.mark.slow
 @pytest.mark.parametrize("private", [False, True], ids=["today's sources", "a private copy"])
 def test_a_folder_of_the_third_release_opens_whole(course, private):
-    unpacked(course, THIRD)
-    if private:
-        course.exercises = course.root / "exercises"
-    names = ("grades.csv", "gradebook.csv", "marks.csv")
-    before = {name: table(course.out / name) for name in names}
+    unpacked(course, THIRD, private)
+    before = spreadsheets(course)
     course.grade(source="late")
-    assert {name: table(course.out / name) for name in names} == before
+    assert spreadsheets(course) == before
     assert course.gradebook() == ["20", "19.5", "17", "", ""]
     assert "Which case?" in course.page("feedback/roeann_10001.html").text
 

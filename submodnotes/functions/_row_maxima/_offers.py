@@ -19,7 +19,7 @@ Triples = tuple[Indices, Indices, Floats]
 NOBODY = -1
 LARGEST_INT16 = 2**15 - 1
 # Reading this many entries takes about as long as the dozen calls that a sparse lookup makes.
-_SMALL = 2**15
+_MOST_TABLE_ENTRIES = 2**15
 
 
 class Offers:
@@ -64,7 +64,7 @@ class Offers:
         quicker, since finding the entries of a sparse matrix takes longer than comparing them.
         """
         m, n = self.shape
-        if self.is_dense or m * n > _SMALL:
+        if self.is_dense or m * n > _MOST_TABLE_ENTRIES:
             return None
         table = np.tile(self.floors, (n, 1))
         stored = self.matrix.tocoo()
