@@ -14,7 +14,8 @@ from skfem.models import laplace, mass
 from submodnotes._utils.memory import blocks
 from submodnotes._utils.numerics import Floats
 from submodnotes.examples.plume import _district
-from submodnotes.examples.plume._transport import Transport, factorize
+from submodnotes.examples.plume._banded import BandedSolver
+from submodnotes.examples.plume._transport import Transport
 from submodnotes.examples.plume._wind import REYNOLDS, curl, stream_on
 from submodnotes.inputs._numbers import as_amount, as_count
 
@@ -26,7 +27,7 @@ _GAMMA = 1.0
 _DELTA = 8.0
 _ROBIN = math.sqrt(_GAMMA * _DELTA) / 1.42
 _YARD = 0.05  # the width of the strip around a building
-_BATCH = 24  # columns that are solved for together: more would overflow the cache
+_BATCH = 128  # columns that are solved for together: more take more memory, and no less time
 # Limits on the cells and on the time, so that a slip is refused rather than run for hours.
 _FINEST = 200
 _LATEST = 100
@@ -120,7 +121,7 @@ class Plume:
         # With A for δ − γΔ and M for the lumped mass matrix, the covariance is A⁻¹ M A⁻¹. Without M
         # the variance would change with the mesh; without the Robin term it would swell at walls.
         walls = mass.assemble(basis.boundary())
-        A = factorize(
+        A = BandedSolver(
             _DELTA * mass.assemble(basis) + _GAMMA * laplace.assemble(basis) + _ROBIN * walls
         )
         root = np.sqrt(self.areas)[:, None]

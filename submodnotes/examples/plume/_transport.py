@@ -4,17 +4,10 @@ from typing import Any
 
 import numpy as np
 import skfem
-from scipy.sparse.linalg import SuperLU, splu
 from skfem.helpers import dot, grad
 
 from submodnotes._utils.numerics import Floats
-
-
-def factorize(matrix: Any) -> "SuperLU[np.float64]":
-    """Factor a sparse matrix whose pattern is symmetric."""
-    # An ordering for such patterns keeps the factors sparse, as long as rows are seldom exchanged.
-    # By default SuperLU also pads them with zeros, which slows every solve by an eighth.
-    return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, relax=1)
+from submodnotes.examples.plume._banded import BandedSolver
 
 
 class Transport:
@@ -41,13 +34,12 @@ class Transport:
         ).assemble(basis)
         implicit = mass + step * motion
         self._mass = mass
-        self._ahead = factorize(implicit)
-        # SuperLU solves many transposed systems slowly, so the transpose has factors of its own.
-        self._back = factorize(implicit.T)
+        self._ahead = BandedSolver(implicit)
+        self._back = BandedSolver(implicit.T)
 
     def advance(self, u: Floats) -> Floats:
         """Take each column of concentrations one step on."""
-        return np.asarray(self._ahead.solve(self._mass @ u))
+        return self._ahead.solve(self._mass @ u)
 
     def retreat(self, p: Floats) -> Floats:
         """Apply the transpose of :meth:`advance`."""
