@@ -26,6 +26,7 @@ class _References(SphinxPostTransform):
     default_priority = 3  # Before any extension resolves a reference.
 
     def run(self, **_: Any) -> None:
+        self._names = numbered_names(self.env)
         pages = {key.docname for key in self.env.domaindata["cite"]["bibliographies"]}
         for reference in list(self.document.findall(pending_xref)):
             if reference.get("reftarget") in pages and reference.get("reftargetid"):
@@ -54,21 +55,22 @@ class _References(SphinxPostTransform):
         if typed is None:
             return
         label = reference["reftarget"]
-        actual = numbered_name(self.env, label)
+        actual = self._names.get(label)
         if actual not in (None, " ".join(typed.groups())):
             message = "%s is %s, but this reference calls it %s"
             _LOG.warning(message, label, actual, typed[0], location=reference)
 
 
-def numbered_name(env: BuildEnvironment, label: str) -> str | None:
-    """Return what the book calls a label, such as "Lemma 4.1", or None if it has no number."""
-    theorem = getattr(env, "proof_list", {}).get(label, {})
+def numbered_names(env: BuildEnvironment) -> dict[str, str]:
+    """Return what the book calls each label that has a number, such as "Lemma 4.1"."""
+    theorems = getattr(env, "proof_list", {})
+    names: dict[str, str] = {}
     for numbers_by_kind in env.toc_fignumbers.values():
         for kind, numbers in numbers_by_kind.items():
-            if label in numbers:
-                name = theorem.get("realtype", kind).title()
-                return f"{name} {'.'.join(map(str, numbers[label]))}"
-    return None
+            for label, number in numbers.items():
+                word = theorems.get(label, {}).get("realtype", kind).title()
+                names.setdefault(label, f"{word} {'.'.join(map(str, number))}")
+    return names
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:

@@ -1,7 +1,7 @@
 """Render the words that only the slides have: Markdown, mathematics and references."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Mapping
 from html import escape
 
 from markdown_it import MarkdownIt
@@ -26,9 +26,9 @@ _MARKDOWN.use(dollarmath_plugin, renderer=_for_mathjax)
 class Text:
     """Turns a script's Markdown into HTML."""
 
-    def __init__(self, name_of: Callable[[str], str | None]) -> None:
-        """`name_of` turns a label into its name in the book, such as "Lemma 4.1"."""
-        self._name_of = name_of
+    def __init__(self, names: Mapping[str, str]) -> None:
+        """`names` gives each label's name in the book, such as "Lemma 4.1"."""
+        self._names = names
 
     def title(self, markdown: str) -> str:
         return str(_MARKDOWN.renderInline(_REFERENCE.sub(self._name, markdown)))
@@ -37,7 +37,7 @@ class Text:
         return str(_MARKDOWN.render(_REFERENCE.sub(self._name, markdown)))
 
     def _name(self, reference: re.Match[str]) -> str:
-        name = self._name_of(reference["label"])
+        name = self._names.get(reference["label"])
         if name is None:
             raise ScriptError(f"{reference[0]} refers to nothing that has a number")
         return name.replace(" ", "\N{NO-BREAK SPACE}")

@@ -42,7 +42,7 @@ def notebook_with(*scripts):
 
 def deck(first, second=()):
     page = Page(HTML, "../chapters/one.html")
-    return make_deck(notebook_with(first, list(second)), page, Text({"lem": "Lemma 1.1"}.get))
+    return make_deck(notebook_with(first, list(second)), page, Text({"lem": "Lemma 1.1"}))
 
 
 def words(html):
