@@ -1,12 +1,14 @@
 """How a figure becomes a small picture, and quickly, since the book draws hundreds."""
 
 import io
+import re
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 from PIL import Image
@@ -102,12 +104,19 @@ def _margin_texts(figure: Figure) -> list[object]:
     texts: list[object] = []
     for axes in figure.axes:
         texts.append(len(axes.get_title().splitlines()))
-        for axis in (axes.xaxis, axes.yaxis) if axes.axison else ():
-            texts.append(axis.get_label_text())
-            texts.append([label.get_text() for label in axis.get_majorticklabels()])
+        if axes.axison:
+            texts += [axes.get_xlabel(), axes.get_ylabel()]
+            texts.append([label.get_text() for label in axes.get_yticklabels()])
+            # These stand side by side, so neither their order nor their number moves a margin.
+            texts.append({_outline(label) for label in axes.get_xticklabels()})
     for legend in [*figure.legends, *(axes.get_legend() for axes in figure.axes)]:
-        texts.append(legend and [entry.get_text() for entry in legend.get_texts()])
+        texts.append(legend and [_outline(entry) for entry in legend.get_texts()])
     return texts
+
+
+def _outline(text: Text) -> tuple[str, float]:
+    """Return a text with 0 for every digit, since all digits are equally wide, and its angle."""
+    return re.sub(r"\d", "0", text.get_text()), text.get_rotation()
 
 
 def _has_ink_at_edge(rgba: NDArray[np.uint8]) -> bool:

@@ -1,6 +1,7 @@
 """Cuts in a graph, and double greedy's way to one."""
 
 from collections.abc import Collection, Hashable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -54,13 +55,25 @@ def closing_in(
     return figure
 
 
+# Every frame of the explorer has the same graph, which takes as long to lay out as to draw.
+@lru_cache(maxsize=1)
+def _places(
+    kind: type, vertices: tuple[Hashable, ...], edges: tuple[Any, ...]
+) -> dict[Hashable, Any]:
+    """Return where to draw each vertex of a networkx graph of this kind."""
+    import networkx
+
+    graph = kind()
+    graph.add_nodes_from(vertices)
+    graph.add_edges_from(edges)
+    return dict(networkx.kamada_kawai_layout(graph, weight=None))
+
+
 def _draw(
     axes: Axes, graph: Any, inside: set[Hashable], outside: set[Hashable], labelled: bool
 ) -> None:
     """Draw the vertices that are in, out and undecided, and the edges cut so far."""
-    import networkx
-
-    place = networkx.kamada_kawai_layout(graph, weight=None)
+    place = _places(type(graph), tuple(graph), tuple(graph.edges))
     cut: list[Any] = []
     rest: list[Any] = []
     for v, w in graph.edges:

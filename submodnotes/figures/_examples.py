@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from submodnotes.checks import check_submodular
-from submodnotes.figures._style import BLUE, GREEN, GREY, INK, ORANGE, card, styled
+from submodnotes.figures._style import BLUE, GREEN, GREY, INK, ORANGE, card, fixed_card, styled
 from submodnotes.setfunction import SetFunction
 
 
@@ -68,7 +68,8 @@ def _gain_of_sensor_2(psi: SetFunction, S: tuple[int, ...]) -> float:
 @styled
 def correlation(models: Mapping[float, SetFunction], rho: float) -> Figure:
     """Draw two pairs of gains of sensor 2 over the correlations, and the verdict at ``rho``."""
-    figure = card(3.6)
+    figure = fixed_card(3.6)
+    figure.subplots_adjust(left=0.1, right=0.988, bottom=0.155, top=0.885, wspace=0.05)
     rhos = np.array(list(models))
     panels = figure.subplots(1, 2, sharey=True)
     holds = [_is_submodular(psi) for psi in models.values()]
@@ -89,5 +90,5 @@ def correlation(models: Mapping[float, SetFunction], rho: float) -> Figure:
         axes.legend(loc="upper center", handlelength=1.5)
     panels[0].set_ylabel("gain (nats)")
     verdict = "submodular" if holds[shown] else "not submodular"
-    figure.suptitle(f"ρ = {rho:.2f}: {verdict}".replace("-", "−"))
+    figure.suptitle(f"ρ = {rho:.2f}: {verdict}".replace("-", "−"), y=0.972)
     return figure

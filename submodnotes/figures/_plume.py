@@ -14,7 +14,17 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from matplotlib.tri import Triangulation
 from numpy.typing import ArrayLike
 
-from submodnotes.figures._style import BLUE, GREY, INK, ORANGE, PALE, SERIES, card, styled
+from submodnotes.figures._style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    SERIES,
+    card,
+    fixed_card,
+    styled,
+)
 
 if TYPE_CHECKING:
     from submodnotes.examples.plume import Plume
@@ -31,7 +41,7 @@ _ARROWS = [(0.03, 0.5), (0.97, 0.5), (0.5, 0.93), (0.5, 0.07), (0.3, 0.51), (0.7
 @styled
 def plume_drift(plume: "Plume", m: ArrayLike, time: float, sites: Sequence[str]) -> Figure:
     """Map the wind and what the cloud m has become, beside the noise-free readings at ``sites``."""
-    figure = _fixed_card(3.5)
+    figure = fixed_card(3.5)
     left = figure.add_axes((0.015, 0.04, 0.46, 0.865))
     right = figure.add_axes((0.665, 0.15, 0.32, 0.755))
     scale = _shade(left, plume, plume.drift(m, time), _GAS, PowerNorm(0.5, 0, _PEAK))
@@ -109,7 +119,7 @@ def plume_estimate(
 
     A dashed line on the estimate shows where the ``truth`` has half its greatest value.
     """
-    figure = _fixed_card(3.05)
+    figure = fixed_card(3.05)
     panels = [figure.add_axes((0.015 + 0.33 * i, 0.21, 0.31, 0.68)) for i in range(3)]
     first, second, third = panels
     gas = _shade(first, plume, plume.drift(truth, 2), _GAS, PowerNorm(0.5, 0, _PEAK))
@@ -163,13 +173,6 @@ def spectra(eigenvalues: Mapping[str, ArrayLike]) -> Figure:
     axes.axhline(1, color=GREY, ls="--", lw=1.3, label="signal equals noise")
     axes.set(xlabel="direction", ylabel="eigenvalue")
     axes.legend()
-    return figure
-
-
-def _fixed_card(height: float) -> Figure:
-    """Return a card to be laid out by hand, so that an explorer's frames are quick and align."""
-    figure = card(height)
-    figure.set_layout_engine(None)
     return figure
 
 

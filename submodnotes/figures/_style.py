@@ -48,6 +48,13 @@ def card(height: float) -> Figure:
     return figure
 
 
+def fixed_card(height: float) -> Figure:
+    """Return a card to be laid out by hand, so that an explorer's frames are quick and align."""
+    figure = card(height)
+    figure.set_layout_engine(None)
+    return figure
+
+
 def styled(draw: Callable[_P, Figure]) -> Callable[_P, Figure]:
     """Make a drawing function use the book's settings, and leave the reader's own alone."""
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
@@ -110,12 +111,15 @@ def _map(
     if names is None:
         names = {v: str(v) for v in town.sites} if len(town.sites) <= _MOST_NAMED else {}
     halo = [withStroke(linewidth=3, foreground="w")]
+    built = [v for v in town.sites if v in chosen or v in new]
+    unbuilt = [v for v in town.sites if v not in built]
+    for sites, face, rim in (unbuilt, "w", GREY), (built, INK, INK):
+        x, y = np.reshape([town.sites[v] for v in sites], (-1, 2)).T
+        axes.plot(x, y, "^", ms=6, mfc=face, mec=rim)
     for v, place in town.sites.items():
-        built = v in chosen or v in new
-        if built:
+        if v in built:
             colour = ORANGE if v in new else BLUE
             axes.add_patch(Circle(place, town.reach, fc=(colour, 0.13), ec=colour, lw=1.2))
-        axes.plot(*place, "^", ms=6, mfc=INK if built else "w", mec=INK if built else GREY)
         if v in names:
             offset: dict[str, Any] = {"xytext": (0, 5), "textcoords": "offset points"}
             axes.annotate(names[v], place, ha="center", size=9.5, path_effects=halo, **offset)

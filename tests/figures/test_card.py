@@ -78,6 +78,24 @@ def test_a_like_frame_takes_the_first_ones_layout_for_that_drawing_only():
     assert np.array_equal(alone(plain), alone(bars()))
 
 
+@styled
+def columns(names, note=""):
+    figure = card(2)
+    axes = figure.subplots()
+    axes.bar(names, [1, 1])
+    axes.text(1, 0.5, note)
+    return figure
+
+
+@pytest.mark.parametrize(
+    ("names", "is_like"), [(["b 7", "a 25"], True), (["a 10", "b\n3"], False)], ids=str
+)
+def test_lower_labels_may_change_their_order_and_digits_but_not_their_lines(names, is_like):
+    _, frame = frames(columns(["a 10", "b 3"], note="a note that sticks out"), columns(names))
+    has_its_own_layout = np.array_equal(frame, alone(columns(names)))
+    assert has_its_own_layout != is_like
+
+
 def test_the_picture_is_what_matplotlib_saves():
     figure = bars()
     small, _ = figure._repr_png_()
