@@ -6,7 +6,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
@@ -15,6 +15,7 @@ from PIL import Image
 
 _PIXELS_PER_INCH = 100  # as shown
 _DPI = 170  # as drawn, so that text stays sharp on a fine screen
+_USUAL_COMPRESSION = 6  # of zlib
 _EDGE = 8  # pixels that a layout leaves blank on every side: more than the gap between two letters
 
 
@@ -22,7 +23,8 @@ class Card(Figure):
     """A figure that Jupyter shows without pyplot, and whose text form never varies."""
 
     settings: dict[Any, Any] | None = None  # of matplotlib, while the figure is drawn
-    _model: Figure | None = None  # whose layout the next drawing may take
+    _model: "Card | None" = None  # whose layout the next drawing may take
+    _renderer: RendererAgg | None = None  # which last drew it
 
     def __repr__(self) -> str:
         return "<Figure>"
@@ -30,7 +32,9 @@ class Card(Figure):
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         """Draw it in a palette of 256 colours, which keeps the notebooks' stored outputs small."""
         small = io.BytesIO()
-        _in_palette(self._pixels()).save(small, "png")
+        # A frame that follows another is for the website, which compresses it in its own way.
+        effort = _USUAL_COMPRESSION if self._model is None else 0
+        _in_palette(self._pixels()).save(small, "png", compress_level=effort)
         return small.getvalue(), {"width": round(_PIXELS_PER_INCH * self.get_figwidth())}
 
     def _follow(self, drawn: Figure) -> None:
@@ -55,7 +59,7 @@ class Card(Figure):
         finally:
             self.set_dpi(own_dpi)
 
-    def _draw_in_layout_of(self, model: Figure) -> NDArray[np.uint8] | None:
+    def _draw_in_layout_of(self, model: "Card") -> NDArray[np.uint8] | None:
         """Draw it with its axes where the model's are, or return None if they may not fit there."""
         engine = self.get_layout_engine()
         # The layout would also have to place a title above all the axes.
@@ -67,18 +71,21 @@ class Card(Figure):
             _move_axes(self, _places(model))
             if _margin_texts(self) != _margin_texts(model):
                 return None
-            rgba = self._draw()
+            # The model's renderer remembers the size of every text that it has measured.
+            rgba = self._draw(model._renderer)
         finally:
             _move_axes(self, own_places)
             self.set_layout_engine(engine)
         # A note inside the axes can still stick out of them.
         return None if _has_ink_at_edge(rgba) else rgba
 
-    def _draw(self) -> NDArray[np.uint8]:
-        """Draw it once, where `savefig` would draw it twice."""
+    def _draw(self, renderer: RendererAgg | None = None) -> NDArray[np.uint8]:
+        """Draw it once, where `savefig` would draw it twice. A renderer must be of its size."""
         canvas = FigureCanvasAgg(self)
-        canvas.draw()  # type: ignore[no-untyped-call]
-        return np.array(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
+        self._renderer = renderer or canvas.get_renderer()  # type: ignore[no-untyped-call]
+        self._renderer.clear()
+        self.draw(self._renderer)
+        return np.array(self._renderer.buffer_rgba())
 
 
 def _grid(figure: Figure) -> list[object]:

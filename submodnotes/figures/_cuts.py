@@ -58,12 +58,12 @@ def closing_in(
 # Every frame of the explorer has the same graph, which takes as long to lay out as to draw.
 @lru_cache(maxsize=1)
 def _places(
-    kind: type, vertices: tuple[Hashable, ...], edges: tuple[Any, ...]
+    vertices: tuple[Hashable, ...], edges: tuple[Any, ...], is_directed: bool
 ) -> dict[Hashable, Any]:
-    """Return where to draw each vertex of a networkx graph of this kind."""
+    """Return where to draw each vertex of a graph."""
     import networkx
 
-    graph = kind()
+    graph = networkx.DiGraph() if is_directed else networkx.Graph()
     graph.add_nodes_from(vertices)
     graph.add_edges_from(edges)
     return dict(networkx.kamada_kawai_layout(graph, weight=None))
@@ -73,7 +73,7 @@ def _draw(
     axes: Axes, graph: Any, inside: set[Hashable], outside: set[Hashable], labelled: bool
 ) -> None:
     """Draw the vertices that are in, out and undecided, and the edges cut so far."""
-    place = _places(type(graph), tuple(graph), tuple(graph.edges))
+    place = _places(tuple(graph), tuple(graph.edges), graph.is_directed())
     cut: list[Any] = []
     rest: list[Any] = []
     for v, w in graph.edges:
