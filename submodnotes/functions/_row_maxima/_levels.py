@@ -27,6 +27,7 @@ from submodnotes.functions._row_maxima._offers import Offers, totals_by
 # The settings of the steps. The bound is valid whatever they are: they trade time for tightness,
 # and docs/certificates.md has how close these come.
 _MOST_STEPS = 800
+_FEW_STEPS = 100  # of a brief search, which leaves the rest to the solver
 _FIRST_PACE = 0.6  # the share of the remaining gap that a step aims to close
 _MOMENTUM = 0.75  # the share of the last direction that is kept, which damps zigzags
 _PATIENCE = 25  # steps that bring nothing, after which the pace is halved
@@ -73,9 +74,10 @@ class LevelBound(NamedTuple):
     picks: Indices
 
 
-def bound_by_levels(problem: Regrets, picks: Indices) -> LevelBound:
+def bound_by_levels(problem: Regrets, picks: Indices, *, briefly: bool = False) -> LevelBound:
     """Search for good levels, starting from what the customers get from ``picks``."""
     offers = problem.offers
+    most_steps = min(_FEW_STEPS, _MOST_STEPS) if briefly else _MOST_STEPS
     depth = problem.runner_up(picks) if len(picks) >= _MANY_PICKS else None
     surpluses_at = Surpluses(offers, depth)
     best_regret = problem.regret(picks)
@@ -85,7 +87,7 @@ def bound_by_levels(problem: Regrets, picks: Indices) -> LevelBound:
     direction = np.zeros(len(levels))
     pace = _FIRST_PACE
     idle_steps = 0
-    for _ in in_time(range(_MOST_STEPS)):
+    for _ in in_time(range(most_steps)):
         # The bound at these levels, less what rounding could have added to it.
         surpluses = surpluses_at(levels)
         leaders, fractions = problem.constraint.heaviest(surpluses)

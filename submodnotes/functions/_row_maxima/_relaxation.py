@@ -15,6 +15,10 @@ from submodnotes.functions._row_maxima._offers import Offers, stacked
 from submodnotes.functions._row_maxima._optimum import close_the_gap
 from submodnotes.relaxation import Relaxation, Solution
 
+# With up to this many stored entries, the solver is quicker than the later steps of the search for
+# levels. To stop those early makes ``exact`` up to twice as fast.
+_SMALL_PROGRAM = 5000
+
 
 class Levels(Relaxation):
     """The bound by levels, and the exact model, of some offers.
@@ -60,8 +64,9 @@ class Levels(Relaxation):
         if constraint.most in (0, len(constraint.allowed)):  # none fits, or all do
             picks = constraint.allowed[: constraint.most]
             return Solution(picks, problem.value(problem.regret(picks)), True)
+        is_small = self._offers.matrix.size <= _SMALL_PROGRAM
         with limited_to(seconds):
-            return close_the_gap(problem, bound_by_levels(problem, picks))
+            return close_the_gap(problem, bound_by_levels(problem, picks, briefly=is_small))
 
     def items_to_cover(self, start: Indices, allowed: Indices) -> sparse.csr_array:
         # Each customer who can do better than with ``start`` must get one of its best offers.
