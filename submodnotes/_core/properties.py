@@ -12,10 +12,12 @@ import numpy as np
 
 from submodnotes._utils.warn import warn_user
 
+_TRUTH_VALUES = (bool, np.bool_)
+
 
 def all_of(claims: Iterable[object]) -> bool | None:
     """Return False if any claim is False, True if all are True, and otherwise None."""
-    known = [bool(claim) if isinstance(claim, bool | np.bool_) else None for claim in claims]
+    known = [bool(claim) if isinstance(claim, _TRUTH_VALUES) else None for claim in claims]
     if False in known:
         return False
     if None in known:
