@@ -8,11 +8,13 @@ import base64
 import hashlib
 import re
 from collections.abc import Iterable
+from concurrent.futures import Future, ProcessPoolExecutor
 from pathlib import Path
 
 import nbformat
 from docutils import nodes
 from myst_nb.core.read import is_myst_markdown_notebook  # type: ignore[import-untyped]
+from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
@@ -37,30 +39,46 @@ def _take_over(app: Sphinx, config: Config) -> None:
     if config.nb_execution_mode != "force":
         return
     config.nb_execution_mode = "off"
-    executed: dict[str, str] = {}  # Each page's notebook, as JSON with fresh outputs.
+    chapters = _Chapters()
+    app.connect("env-get-outdated", chapters.start)
+    app.connect("env-before-read-docs", chapters.read_last)
+    app.connect("source-read", chapters.substitute)
 
-    def run(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> list[str]:
-        """Run every notebook, and return their pages, which Sphinx then takes as outdated."""
+
+class _Chapters:
+    """Has another process run the notebooks, while Sphinx reads the pages that have no code."""
+
+    _names: list[str]
+    _running: Future[list[NotebookNode]]  # in the order of their names
+
+    def start(self, app: Sphinx, env: BuildEnvironment, *_: set[str]) -> list[str]:
+        """Start every notebook, and return their pages, which Sphinx then takes as outdated."""
         paths = {name: Path(env.doc2path(name)) for name in sorted(env.found_docs)}
         _refuse_markdown_notebooks(paths.values())
-        paths = {name: path for name, path in paths.items() if path.suffix == ".ipynb"}
-        _LOG.info("executing %d notebooks...", len(paths))
+        self._names = [name for name, path in paths.items() if path.suffix == ".ipynb"]
+        _LOG.info("executing %d notebooks...", len(self._names))
+        runner = ProcessPoolExecutor(max_workers=1)
+        self._running = runner.submit(
+            run_notebooks,
+            [paths[name] for name in self._names],
+            timeout=app.config.nb_execution_timeout,
+            variables={FRAMES_VARIABLE: "1" if app.builder.format == "html" else ""},
+        )
+        runner.shutdown(wait=False)  # It ends with this one task.
+        return self._names
+
+    def read_last(self, app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
+        docnames.sort(key=lambda name: name in self._names)
+
+    def substitute(self, app: Sphinx, docname: str, source: list[str]) -> None:
+        """Replace a notebook's text by one with fresh outputs, once all have run."""
+        if docname not in self._names:
+            return
         try:
-            notebooks = run_notebooks(
-                list(paths.values()),
-                timeout=config.nb_execution_timeout,
-                variables={FRAMES_VARIABLE: "1" if app.builder.format == "html" else ""},
-            )
+            notebooks = self._running.result()
         except NotebookError as error:
             raise _ChapterError(str(error)) from None
-        executed.update(zip(paths, map(nbformat.writes, notebooks), strict=True))
-        return list(executed)
-
-    def substitute(app: Sphinx, docname: str, source: list[str]) -> None:
-        source[0] = executed.get(docname, source[0])
-
-    app.connect("env-get-outdated", run)
-    app.connect("source-read", substitute)
+        source[0] = nbformat.writes(notebooks[self._names.index(docname)])
 
 
 def _refuse_markdown_notebooks(pages: Iterable[Path]) -> None:
