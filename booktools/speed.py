@@ -3,6 +3,7 @@
 Writing pages in parallel is not among them: Sphinx 7 can then lose a page's error, and the page.
 """
 
+import atexit
 import functools
 import gc
 
@@ -17,6 +18,7 @@ _OBJECTS_PER_COLLECTION = 100_000
 
 def setup(app: Sphinx) -> ExtensionMetadata:
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)  # Or Python would search them all once more as it ends.
     # For each citation it would read the metadata of every installed package.
     pybtex.plugin.find_plugin = functools.cache(pybtex.plugin.find_plugin)
     return {"parallel_read_safe": True}

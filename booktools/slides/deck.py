@@ -155,8 +155,9 @@ def _add_notes(slides: list[Slide], page: Page, cell_count: int) -> None:
         nearby = [slide for slide in spoken if slide.section == section]
         own = [slide for slide in nearby if slide.cell == cell]
         earlier = [slide for slide in nearby if slide.cell < cell]
+        prose = "".join(map(str, page.prose(cell)))
         for slide in own or earlier[-1:] or nearby[:1]:
-            slide.notes += "".join(map(str, page.prose(cell)))
+            slide.notes += prose
     # An output is explained by the cell after it, even if that cell has a slide of its own.
     for slide in spoken:
         if not slide.notes and slide.cell + 1 < cell_count:
