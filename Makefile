@@ -16,7 +16,7 @@ PYTEST := OMP_NUM_THREADS=1 $(PY) $(IN_PARALLEL)
 # The tests that start browsers and kernels go first, and the package's short ones fill the gaps.
 LONG_TESTS := $(wildcard tests/site tests/assignments tests/grading tests/book chapters exercises/source)
 SHORT_TESTS := $(filter-out $(LONG_TESTS) %/__pycache__, \
-	$(patsubst %/.,%,$(wildcard tests/*/. tests/test_*.py))) submodnotes
+	$(patsubst %/.,%,$(wildcard tests/test_*.py tests/*/.))) submodnotes
 PACKAGE_TESTS := $(addprefix tests/,algorithms examples figures functions inputs released) \
 	$(filter-out tests/test_quoted_numbers.py,$(wildcard tests/test_*.py)) submodnotes
 SITE := _build/html/index.html

@@ -34,3 +34,8 @@ def other_processes(request):
     else:
         with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
             yield pool
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector off what is loaded by now, all of which lasts to the end."""
+    gc.freeze()

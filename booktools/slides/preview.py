@@ -65,9 +65,14 @@ def build_chapter(chapter: Path, folder: Path) -> list[str]:
     return [line for line in warnings.getvalue().splitlines() if chapter.stem in line]
 
 
+def wait_for_deck(tab: Page) -> None:
+    """Return once deck.js has typeset and fitted every slide."""
+    tab.wait_for_function("'ready' in document.documentElement.dataset")
+
+
 def slide_faults(tab: Page) -> list[str]:
     """Return a sentence for each slide of the open deck that overflows or cannot be read."""
-    tab.wait_for_selector("html[data-ready]", state="attached")
+    wait_for_deck(tab)
     return list(tab.evaluate(_FAULTS.read_text(encoding="utf-8")))
 
 

@@ -60,6 +60,6 @@ def test_every_way_to_fail_is_reported_and_leaves_no_process(tmp_path):
     paths = [write(tmp_path / name, NOTE_PIDS, ending) for name, ending in endings.items()]
     expected = r"(?s)raises.*ZeroDivisionError.*dies.*Kernel died.*hangs.*timed out"
     with pytest.raises(NotebookError, match=expected):
-        run_notebooks(paths, timeout=4)
+        run_notebooks(paths, timeout=2)
     pids = [int(pid) for path in paths for pid in path.with_name("pid").read_text().split()]
     assert not any(map(psutil.pid_exists, pids))

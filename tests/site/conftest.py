@@ -15,6 +15,16 @@ ROOT = Path(__file__).parents[2]
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
 DESKTOP = {"viewport": {"width": 1440, "height": 900}}
 OUTSIDE = re.compile(r"(?!http://127\.0\.0\.1:|data:|blob:)")
+# Each window would load two pages of its own for its address bar, in over a second. This list
+# replaces Playwright's, so it also names Chromium's own errands on the network.
+UNUSED_FEATURES = [
+    "WebUIOmniboxPopup",
+    "WebUIOmniboxAimPopup",
+    "MediaRouter",
+    "NetworkTimeServiceQuerying",
+    "OptimizationHints",
+    "PreconnectToSearch",
+]
 QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -25,6 +35,7 @@ QUIET = [
     # No other address resolves. To refuse requests one by one would turn the browser's cache off.
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
     "--no-proxy-server",
+    f"--disable-features={','.join(UNUSED_FEATURES)}",
 ]
 
 

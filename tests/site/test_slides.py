@@ -7,7 +7,7 @@ from urllib.parse import unquote, urldefrag
 import pytest
 from playwright.sync_api import expect
 
-from booktools.slides.preview import slide_faults
+from booktools.slides.preview import slide_faults, wait_for_deck
 
 CHAPTERS = sorted((Path(__file__).parents[2] / "chapters").glob("[0-9]*.ipynb"))
 MODEL = "04-greedy"
@@ -20,7 +20,7 @@ def show(open_tab, site):
     def show(name, suffix=""):
         tab = open_tab(touch=True)
         tab.goto(f"{site}/slides/{name}.html{suffix}")
-        tab.wait_for_selector("html[data-ready]", state="attached")
+        wait_for_deck(tab)
         return tab
 
     return show
