@@ -8,7 +8,7 @@ import base64
 import hashlib
 import re
 from collections.abc import Iterable
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future
 from pathlib import Path
 
 import nbformat
@@ -23,6 +23,7 @@ from sphinx.util import logging
 from sphinx.util.osutil import relative_uri
 from sphinx.util.typing import ExtensionMetadata
 
+from booktools.aside import second_process
 from booktools.kernels import NotebookError, run_notebooks
 from submodnotes._frames import FRAMES_VARIABLE
 
@@ -57,14 +58,14 @@ class _Chapters:
         _refuse_markdown_notebooks(paths.values())
         self._names = [name for name, path in paths.items() if path.suffix == ".ipynb"]
         _LOG.info("executing %d notebooks...", len(self._names))
-        runner = ProcessPoolExecutor(max_workers=1)
+        runner = second_process()
         self._running = runner.submit(
             run_notebooks,
             [paths[name] for name in self._names],
             timeout=app.config.nb_execution_timeout,
             variables={FRAMES_VARIABLE: "1" if app.builder.format == "html" else ""},
         )
-        runner.shutdown(wait=False)  # It ends with this one task.
+        runner.shutdown(wait=False)  # It ends with this task, which even a failed build awaits.
         return self._names
 
     def read_last(self, app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from sphinx.util import logging
 from sphinx.util.typing import ExtensionMetadata
 from sphinx_proof.nodes import proof_node
 
+from booktools.aside import second_process
 from booktools.references import numbered_names
 from booktools.slides.deck import make_deck
 from booktools.slides.page import CELL_CLASS, Page
@@ -56,7 +57,7 @@ class _Decks:
     """Has a second process write the decks, which take nearly as long as all the pages do."""
 
     def __init__(self) -> None:
-        self._writer = ProcessPoolExecutor(max_workers=1)  # It starts with the first deck.
+        self._writer = second_process()
         self._pending: dict[str, Future[None]] = {}
 
     def begin(

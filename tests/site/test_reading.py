@@ -78,7 +78,7 @@ def test_the_index_leads_to_the_section_with_its_number(site, open_tab, term, he
 
 
 def test_a_reference_leads_to_the_theorem_with_its_number(site, open_tab):
-    tab = open_tab(scripts=False)
+    tab = open_tab()
     tab.goto(f"{site}/chapters/concordance.html")
     link = tab.locator("article").get_by_role("link", name=re.compile(r"^Theorem 4\.\d")).first
     name = link.inner_text()
