@@ -74,7 +74,8 @@ def exact(
 ) -> Result:
     """Find the best set for facility location or coverage, with :func:`scipy.optimize.milp`.
 
-    Give it one constraint: a count, a budget or quotas.
+    Give it one constraint: a count, a budget or quotas. If several sets are best, it returns any
+    one of them, and another version of scipy or of this package may return another.
 
     The result's ``bound`` is a number that no allowed set exceeds, and ``proved`` says whether
     ``value`` reaches it. That is judged to 1e-9 of what the customers still lack, which for

@@ -114,8 +114,10 @@ def _margin_texts(figure: Figure) -> list[object]:
         if axes.axison:
             texts += [axes.get_xlabel(), axes.get_ylabel()]
             texts.append([label.get_text() for label in axes.get_yticklabels()])
-            # These stand side by side, so neither their order nor their number moves a margin.
-            texts.append({_outline(label) for label in axes.get_xticklabels()})
+            below = [_outline(label) for label in axes.get_xticklabels()]
+            # A long one at either end could reach into the next panel. With only one panel, it
+            # would show at the picture's edge, so there they may stand in any order.
+            texts.append(set(below) if len(figure.axes) == 1 else below)
     for legend in [*figure.legends, *(axes.get_legend() for axes in figure.axes)]:
         texts.append(legend and [_outline(entry) for entry in legend.get_texts()])
     return texts

@@ -79,10 +79,10 @@ def test_a_like_frame_takes_the_first_ones_layout_for_that_drawing_only():
 
 
 @styled
-def columns(names, note=""):
+def columns(names, note="", panels=1):
     figure = card(2)
-    axes = figure.subplots()
-    axes.bar(names, [1, 1])
+    for axes in figure.subplots(1, panels, squeeze=False)[0]:
+        axes.bar(names, [1, 1])
     axes.text(1, 0.5, note)
     return figure
 
@@ -94,6 +94,12 @@ def test_lower_labels_may_change_their_order_and_digits_but_not_their_lines(name
     _, frame = frames(columns(["a 10", "b 3"], note="a note that sticks out"), columns(names))
     has_its_own_layout = np.array_equal(frame, alone(columns(names)))
     assert has_its_own_layout != is_like
+
+
+def test_beside_another_panel_they_may_not_change_their_order():
+    model = columns(["long", "b"], note="a note that sticks out", panels=2)
+    _, frame = frames(model, columns(["b", "long"], panels=2))
+    assert np.array_equal(frame, alone(columns(["b", "long"], panels=2)))
 
 
 def test_the_picture_is_what_matplotlib_saves():

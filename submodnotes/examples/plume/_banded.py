@@ -16,6 +16,7 @@ class BandedSolver:
     own. Cut them into strips as long as the greatest such distance, and a strip is coupled only to
     the strips on either side. Nearly all the work is then in products of dense matrices. For a
     hundred right-hand sides on a fine mesh, that is three times as fast as scipy's ``splu``.
+    The price is that a single one takes three times as long, and the factors take more memory.
 
     No row is exchanged with one of another strip. That is safe if xᵀ A x > 0 for every x ≠ 0.
     """
