@@ -36,6 +36,8 @@ QUIET = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
     "--no-proxy-server",
     f"--disable-features={','.join(UNUSED_FEATURES)}",
+    # MathJax makes many short-lived objects. With more room for them, a chapter loads sooner.
+    "--js-flags=--min-semi-space-size=128",
 ]
 
 
