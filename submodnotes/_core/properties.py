@@ -12,7 +12,7 @@ import numpy as np
 
 from submodnotes._utils.warn import warn_user
 
-_TRUTH_VALUES = (bool, np.bool_)
+_TRUTH_VALUES = (bool, np.bool_)  # made once, since a long sum asks about every term
 
 
 def all_of(claims: Iterable[object]) -> bool | None:

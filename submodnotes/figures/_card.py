@@ -15,7 +15,7 @@ from PIL import Image
 
 _PIXELS_PER_INCH = 100  # as shown
 _DPI = 170  # as drawn, so that text stays sharp on a fine screen
-_USUAL_COMPRESSION = 6  # of zlib
+_USUAL_COMPRESSION = 6  # Pillow's default for a PNG, on a scale from 0 to 9
 _EDGE = 8  # pixels that a layout leaves blank on every side: more than the gap between two letters
 
 

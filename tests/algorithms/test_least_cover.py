@@ -19,7 +19,8 @@ WITH_A_MODEL = ["maximum", "facility", "tied", "sparse", "coverage", "distances"
 @pytest.fixture
 def few_steps(monkeypatch):
     """Bounds hold wherever their steps stop, and on seven elements the solver does the rest."""
-    monkeypatch.setattr("submodnotes.functions._row_maxima._levels._MOST_STEPS", 20)
+    for limit in "_MOST_STEPS", "_FEW_STEPS":
+        monkeypatch.setattr(f"submodnotes.functions._row_maxima._levels.{limit}", 20)
 
 
 def problems(kind, count):

@@ -27,7 +27,7 @@ _GAMMA = 1.0
 _DELTA = 8.0
 _ROBIN = math.sqrt(_GAMMA * _DELTA) / 1.42
 _YARD = 0.05  # the width of the strip around a building
-_BATCH = 128  # columns that are solved for together: more take more memory, and no less time
+_BATCH = 128  # columns solved together: enough for quick dense products, in little memory
 # Limits on the cells and on the time, so that a slip is refused rather than run for hours.
 _FINEST = 200
 _LATEST = 100

@@ -77,7 +77,7 @@ class LevelBound(NamedTuple):
 def bound_by_levels(problem: Regrets, picks: Indices, *, briefly: bool = False) -> LevelBound:
     """Search for good levels, starting from what the customers get from ``picks``."""
     offers = problem.offers
-    most_steps = min(_FEW_STEPS, _MOST_STEPS) if briefly else _MOST_STEPS
+    most_steps = _FEW_STEPS if briefly else _MOST_STEPS
     depth = problem.runner_up(picks) if len(picks) >= _MANY_PICKS else None
     surpluses_at = Surpluses(offers, depth)
     best_regret = problem.regret(picks)
