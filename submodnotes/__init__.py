@@ -41,7 +41,7 @@ from submodnotes.result import Result
 from submodnotes.setfunction import CostAccount, SetFunction
 from submodnotes.states import State, SwapState
 
-__version__ = "0.3.2"
+__version__ = "0.3.3"
 
 __all__ = [
     "Certificate",
