@@ -34,6 +34,7 @@ class DenseState(State):
         n = offers.shape[1]
         self._offers = offers
         self._matrix = offers.matrix
+        self._column_entry = 1 if offers.is_symmetric else _COLUMN_ENTRY
         self._best: Entries = offers.floors.astype(self._matrix.dtype)
         # Every candidate's gain, as it was when the best values were ``_best_then``.
         self._gains = np.zeros(n)
@@ -51,7 +52,7 @@ class DenseState(State):
         self._spent_decayed = 0
 
     def add(self, index: int) -> None:
-        np.maximum(self._best, self._matrix[:, index], out=self._best)
+        np.maximum(self._best, self._offers.by_candidate[index], out=self._best)
         self._raised = None
 
     def gains(self, candidates: Indices) -> Floats:
@@ -59,7 +60,7 @@ class DenseState(State):
         if self._raised is None:
             self._raised = self._raised_customers()
         if len(self._raised):
-            self._spent_out_of_date += len(candidates) * m * _COLUMN_ENTRY + _CALL
+            self._spent_out_of_date += len(candidates) * m * self._column_entry + _CALL
             if self._spent_out_of_date < len(self._raised) * n + _CORRECTION_CALLS:
                 return self._read_columns(candidates)
             self._correct_gains(self._raised)
@@ -92,7 +93,7 @@ class DenseState(State):
 
     def _renew(self, decayed: Indices) -> None:
         """Sum these gains afresh, or all of them once such columns have cost a quarter of that."""
-        self._spent_decayed += len(decayed) * len(self._best) * _COLUMN_ENTRY
+        self._spent_decayed += len(decayed) * len(self._best) * self._column_entry
         if self._spent_decayed >= self._matrix.size // 4:
             self._sum_afresh()
             return
@@ -113,7 +114,7 @@ class DenseState(State):
         gains = np.empty(len(candidates))
         for part in blocks(len(candidates), len(self._best), 4 * CACHE):
             # Candidates by customers, in C order, so that each gain is summed in the same way.
-            excess = np.subtract(self._matrix.T[candidates[part]], self._best, order="C")
+            excess = np.subtract(self._offers.by_candidate[candidates[part]], self._best, order="C")
             np.maximum(excess, 0, out=excess)
             if self._offers.is_weighted:
                 excess = excess * self._offers.weights

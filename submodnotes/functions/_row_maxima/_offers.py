@@ -30,10 +30,20 @@ class Offers:
     the floor 0. Distances are held as M = −D, so that they keep their digits however low the floor.
     """
 
+    #: Whether M is dense and known to equal its transpose. A column is then read as a row, whose
+    #: entries lie side by side in memory, and that is several times quicker.
+    is_symmetric = False
+
     def __init__(
-        self, matrix: Any, weights: Floats | None = None, floors: Floats | float = 0.0
+        self,
+        matrix: Any,
+        weights: Floats | None = None,
+        floors: Floats | float = 0.0,
+        *,
+        is_symmetric: bool = False,
     ) -> None:
         self.matrix = matrix
+        self.is_symmetric = is_symmetric
         self.is_dense = isinstance(matrix, np.ndarray)
         self.shape: tuple[int, int] = matrix.shape
         self.is_weighted = weights is not None
@@ -50,6 +60,12 @@ class Offers:
     def by_row(self) -> Any:
         """The matrix in a layout whose rows are quick to read."""
         return self.matrix if self.is_dense else self.matrix.tocsr()
+
+    @property
+    def by_candidate(self) -> Entries:
+        """The transpose of a dense matrix, without a copy: a row of offers for each candidate."""
+        transpose: Entries = self.matrix if self.is_symmetric else self.matrix.T
+        return transpose
 
     @cached_property
     def tops(self) -> Floats:
@@ -84,6 +100,9 @@ class Offers:
         if not self.is_dense:
             entries, _ = entries_of(M, columns)
             np.maximum.at(best, M.indices[entries], M.data[entries])
+        elif self.is_symmetric:
+            for part in blocks(len(columns), len(M)):
+                np.maximum(best, M[columns[part]].max(axis=0), out=best)
         elif len(columns):
             for rows in blocks(len(M), len(columns)):
                 block = M[rows] if len(columns) == M.shape[1] else M[rows].take(columns, axis=1)
@@ -93,7 +112,7 @@ class Offers:
     def column(self, index: int) -> tuple[Indices | slice, Floats]:
         """Return the customers to whom a candidate may offer something, and the offers."""
         if self.is_dense:
-            return slice(None), self.matrix[:, index].astype(float)
+            return slice(None), self.by_candidate[index].astype(float)
         return self.stored_column(index)
 
     def stored_column(self, index: int) -> tuple[Indices, Floats]:

@@ -24,6 +24,9 @@ _ALIASES = {
 }
 # Metrics that increase with a simpler one, once the points are on the unit sphere.
 _ON_THE_SPHERE = {"cosine": "sqeuclidean", "haversine": "euclidean"}
+# These depend on |x − y| alone, so d(x, y) and d(y, x) are rounded alike. With scipy's
+# Jensen–Shannon they are not, and a callable need not be symmetric at all.
+_SYMMETRIC = ("sqeuclidean", "euclidean", "cityblock", "chebyshev")
 # Metrics between sets. scikit-learn first asks of each coordinate whether it is 0. scipy puts the
 # numbers into the formulas as they are, and for counts those can come out negative.
 _OF_SETS = (
@@ -76,6 +79,7 @@ class Metric:
             raise TypeError(f"metric must be a name such as 'cosine' or a callable, not {metric!r}")
         if self.name == "precomputed":
             raise ValueError("metric is 'precomputed': pass the matrix to from_distances instead")
+        self.is_symmetric = self.base in _SYMMETRIC
         self._largest = 0.0  # of the distances measured so far
         # Left to cdist, these would be estimated anew for each block of points.
         self._options: dict[str, Any] = {}
@@ -179,7 +183,7 @@ def _dense(matrix: Any) -> Any:
 
 def _require_variation(points: Points) -> None:
     X = points.coordinates
-    is_constant = _dense(X.max(axis=1) == X.min(axis=1))
+    is_constant = _dense(X.max(axis=1)) == _dense(X.min(axis=1))
     if is_constant.any():
         raise ValueError(
             f"{points.describe(is_constant.argmax())} is constant, so it has no correlation with "

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from submodnotes._utils.memory import require_room
+from submodnotes._utils.memory import TILE_SIDE, blocks, require_room
 from submodnotes._utils.numerics import Floats, Indices
 from submodnotes._utils.progress import ProgressBar
 from submodnotes.functions._row_maxima._offers import Offers
@@ -59,11 +59,33 @@ class Geometry(NamedTuple):
         cure = "pass sample=5000 or so; or, to pick a large share of them, neighbors=20"
         require_room((m, n), f"the distances of {m:,} points", cure)
         matrix = np.empty((m, n))
+        is_symmetric = self.sites is self.points and self.metric.is_symmetric
         with ProgressBar("point", progress, m) as bar:
-            for rows, block in self.metric.between(self.points, self.sites):
-                np.negative(self.metric.finish(block), out=matrix[rows])
-                bar.advance(len(block))
-        return Offers(matrix, self.weights, -self._farthest(matrix))
+            if is_symmetric:
+                self._fill_by_mirroring(matrix, bar)
+            else:
+                self._fill(matrix, self.points, self.sites, bar)
+        return Offers(matrix, self.weights, -self._farthest(matrix), is_symmetric=is_symmetric)
+
+    def _fill(self, matrix: Floats, points: Points, sites: Points, bar: ProgressBar) -> None:
+        """Write −d into the matrix, which has a row for each point and a column for each site."""
+        for rows, block in self.metric.between(points, sites):
+            np.negative(self.metric.finish(block), out=matrix[rows])
+            bar.advance(len(block))
+
+    def _fill_by_mirroring(self, matrix: Floats, bar: ProgressBar) -> None:
+        """Do the same for the points among themselves, with little over half the measuring.
+
+        Each strip of rows is measured from the diagonal onward, and copied into its columns.
+        """
+        n = len(matrix)
+        for strip in blocks(n, 1, TILE_SIDE):
+            onward = slice(strip.start, n)
+            later = slice(strip.stop, n)
+            points = self.points.take(np.arange(strip.start, strip.stop))
+            sites = self.points.take(np.arange(strip.start, n))
+            self._fill(matrix[strip, onward], points, sites, bar)
+            matrix[later, strip] = matrix[strip, later].T
 
     def nearest_pairs(self, count: int, progress: bool) -> tuple[Offers, Offers]:
         """Return the sparse offers of each point's nearest sites, and optimistic offers.

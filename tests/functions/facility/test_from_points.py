@@ -64,6 +64,36 @@ def test_many_blocks_of_many_dimensions():
         assert sn.greedy(f, 50).selected == expected.selected
 
 
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array])
+@pytest.mark.parametrize("metric", ["euclidean", "cityblock", "cosine", "jensenshannon"])
+def test_any_few_gains_among_many_weighted_points(metric, form):
+    rng = np.random.default_rng(4)
+    points, weights = rng.random((600, 5)), rng.random(600)  # more than two strips of the matrix
+    points[550] = points[3]
+    D = cdist(points, points, metric)
+    f = sn.FacilityLocation.from_points(form(points), metric=metric, weights=weights)
+    order = rng.permutation(600)
+    state = f.state()
+    for t, size in enumerate([1, 30, 1, 500, 2, 30, 300]):
+        nearest = D[:, order[:t]].min(axis=1, initial=D.max())
+        assert f(order[:t]) == pytest.approx(weights @ (D.max() - nearest))
+        asked = np.sort(order[-size:])
+        expected = weights @ np.maximum(nearest[:, None] - D[:, asked], 0)
+        np.testing.assert_allclose(state.gains(asked), expected, rtol=1e-9, atol=1e-12)
+        state.add(int(order[t]))
+    assert f(range(600)) == pytest.approx(weights.sum() * D.max())
+    assert set(f.assignment([3, 550])) == {3}  # a copy is nearer to nobody
+
+
+def test_a_metric_of_ones_own_need_not_be_symmetric():
+    def uphill(point, site):
+        return max(site[0] - point[0], 0)
+
+    f = sn.FacilityLocation.from_points([[0], [1], [5]], metric=uphill)
+    assert [f.cost([v]) for v in range(3)] == [0, 1, 5 + 4]
+    assert sn.greedy(f, 1, candidates=[2]).gains == (3 * 5 - 9,)
+
+
 def test_labels_and_a_metric_of_ones_own():
     table = pd.DataFrame({"x": [0, 1, 5]}, index=["a", "b", "c"])
     f = sn.FacilityLocation.from_points(table, metric=lambda u, v: abs(u - v).sum())

@@ -30,6 +30,14 @@ def test_metrics_of_sets_ask_only_whether_a_count_is_zero(form, metric, distance
     assert f.cost([0]) == pytest.approx(distance)
 
 
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array])
+def test_correlation_warns_of_nothing_and_names_a_constant_point(form):
+    rising, falling = [0, 1, 2], [2, 1, 0]
+    assert from_points(form([rising, falling]), metric="correlation").cost([0]) == pytest.approx(2)
+    with pytest.raises(ValueError, match="row 1 of points is constant"):
+        from_points(form([rising, [0, 0, 0]]), metric="correlation")
+
+
 @pytest.mark.parametrize("neighbors", [None, 2])
 @pytest.mark.parametrize("scale", [1, 1e-9])
 def test_a_negative_distance_is_refused(neighbors, scale):
