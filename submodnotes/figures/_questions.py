@@ -32,13 +32,15 @@ def question_tree(zoo: Zoo, asked: Sequence[Sequence[int]], secret: int) -> Figu
     axes = figure.subplots()
     for turn in range(turns + 1):
         left = 0
+        blocks = []
+        colours = []
         for seen, group in groupby(in_order, key=lambda history: history[:turn]):
             members = list(group)
             width = len(members)
             if len(seen) == turn:  # or else their game is over
                 is_secret = seen == histories[secret][:turn]
-                colour = ORANGE if is_secret else PALE
-                axes.barh(turn, width, 0.86, left, color=colour, edgecolor=GREY, lw=0.5)
+                blocks.append((left, width))
+                colours.append(ORANGE if is_secret else PALE)
                 question = zoo.questions[members[0][turn][0]] if len(members[0]) > turn else ""
                 if question and _ANIMALS_PER_LETTER * (len(question) + 1) <= width:
                     axes.text(
@@ -48,6 +50,7 @@ def question_tree(zoo: Zoo, asked: Sequence[Sequence[int]], secret: int) -> Figu
                     remark = f"{_last_answer(zoo, seen)}{width} left"
                     axes.text(len(asked) + 2, turn, remark, va="center", size=10)
             left += width
+        axes.broken_barh(blocks, (turn - 0.43, 0.86), facecolor=colours, edgecolor=GREY, lw=0.5)
     axes.set_yticks(range(turns + 1))
     axes.set_xticks(range(0, len(asked), 20))
     # The margin on the right holds the remarks, and is the same in each frame of an explorer.

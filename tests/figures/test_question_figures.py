@@ -12,10 +12,11 @@ def test_the_tree_has_a_block_for_each_group():
     answers = np.array([[1, 2], [0, 4], [1, 6], [1, 2]])
     zoo = Zoo(("crow", "lion", "wasp", "dove"), ("",) * 4, ("airborne", "legs"), answers)
     (axes,) = figures.question_tree(zoo, [[0, 1], [0], [0, 1], [0, 1]], secret=2).axes
-    blocks = {
-        (round(bar.get_center()[1]), bar.get_x(), bar.get_width()): to_hex(bar.get_facecolor())
-        for bar in axes.patches
-    }
+    blocks = {}
+    for row in axes.collections:
+        for outline, colour in zip(row.get_paths(), row.get_facecolor(), strict=True):
+            box = outline.get_extents()
+            blocks[round(box.intervaly.mean()), box.x0, box.width] = to_hex(colour)
     # Each is (turn, left edge, animals). The lion's game ends after one question.
     assert list(blocks) == [(0, 0, 4), (1, 0, 1), (1, 1, 3), (2, 1, 2), (2, 3, 1)]
     highlighted = [block for block, colour in blocks.items() if colour == ORANGE.lower()]
