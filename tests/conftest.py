@@ -2,12 +2,16 @@
 
 import gc
 import multiprocessing
+import os
 from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 
 # At Python's default, the garbage collector would search the thousands of tests over and over.
 gc.set_threshold(100_000)
+# Dask's workers then begin with its libraries imported, and still with nothing of the tests'.
+if "forkserver" in multiprocessing.get_all_start_methods():
+    os.environ["DASK_DISTRIBUTED__WORKER__MULTIPROCESSING_METHOD"] = "forkserver"
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,7 @@
 """Information gain, against closed forms and 100-digit arithmetic."""
 
 import math
+from functools import cache
 
 import mpmath
 import numpy as np
@@ -32,10 +33,13 @@ def precise(F, noise, prior=1.0):
             rows = [[x - a * y / pivot for x, y in zip(r, top, strict=True)] for a, *r in rows]
         return total
 
+    @cache
+    def twice_psi(S):
+        return log_det(data, S) - log_det(N, S)
+
     def psi(S, minus=()):
         with mpmath.workdps(100):
-            terms = log_det(data, S) - log_det(N, S) - log_det(data, minus) + log_det(N, minus)
-            return float(terms / 2)
+            return float((twice_psi(tuple(S)) - twice_psi(tuple(minus))) / 2)
 
     return psi
 
