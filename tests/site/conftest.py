@@ -66,6 +66,7 @@ def open_tab(browser):
 
     The tests of a file share one tab of each kind, and asking for it again blanks it. To open
     another, and to compile MathJax and the theme in it, takes as long as to load a chapter.
+    With `mathjax=False`, a chapter loads in a third of the time, and its formulas stay as TeX.
     """
 
     @cache
@@ -75,6 +76,7 @@ def open_tab(browser):
         context.set_default_timeout(60_000)
         tab = context.new_page()
         tab.faults = []
+        tab.devtools = context.new_cdp_session(tab)
 
         def note_outside(request):
             if OUTSIDE.match(request.url):
@@ -89,11 +91,13 @@ def open_tab(browser):
         tab.on("pageerror", lambda error: tab.faults.append(f"script error: {error.message}"))
         return tab
 
-    def open_tab(*, phone=False, touch=False, scripts=True, color_scheme="light"):
+    def open_tab(*, phone=False, touch=False, scripts=True, mathjax=True, color_scheme="light"):
         tab = tab_for(phone, touch, scripts)
         # Otherwise the last test's page could go on working, or only scroll to the next address.
         tab.goto("about:blank")
         tab.emulate_media(color_scheme=color_scheme)
+        tab.devtools.send("Network.disable" if mathjax else "Network.enable")
+        tab.devtools.send("Network.setBlockedURLs", {"urls": [] if mathjax else ["*/mathjax/*"]})
         tab.faults.clear()
         return tab
 

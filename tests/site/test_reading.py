@@ -31,7 +31,7 @@ CONTRAST = """element => {
 
 
 def test_the_chapter_menu_opens_on_a_phone(site, open_tab):
-    tab = open_tab(phone=True)
+    tab = open_tab(phone=True, mathjax=False)
     tab.goto(f"{site}/")
     tab.wait_for_url("**/chapters/index.html")
     tab.locator(".primary-toggle:visible").tap()
@@ -78,7 +78,7 @@ def test_the_index_leads_to_the_section_with_its_number(site, open_tab, term, he
 
 
 def test_a_reference_leads_to_the_theorem_with_its_number(site, open_tab):
-    tab = open_tab()
+    tab = open_tab(mathjax=False)
     tab.goto(f"{site}/chapters/concordance.html")
     link = tab.locator("article").get_by_role("link", name=re.compile(r"^Theorem 4\.\d")).first
     name = link.inner_text()
@@ -88,7 +88,7 @@ def test_a_reference_leads_to_the_theorem_with_its_number(site, open_tab):
 
 
 def test_the_counterexample_is_computed_on_the_page(site, open_tab):
-    tab = open_tab()
+    tab = open_tab(mathjax=False)
     tab.goto(f"{site}/chapters/03-examples.html")
     outputs = " ".join(tab.locator(".cell_output:visible").all_inner_texts())
     assert "0.6609" in outputs and "0.7843" in outputs
@@ -96,7 +96,7 @@ def test_the_counterexample_is_computed_on_the_page(site, open_tab):
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_our_own_styles_are_legible(site, open_tab, theme):
-    tab = open_tab(color_scheme=theme)
+    tab = open_tab(mathjax=False, color_scheme=theme)
     tab.goto(f"{site}/chapters/04-greedy.html")
     expect(tab.locator("html")).to_have_attribute("data-theme", theme)
     for selector in [
@@ -112,7 +112,7 @@ def test_our_own_styles_are_legible(site, open_tab, theme):
 
 
 def test_a_downloaded_chapter_runs_alone_in_an_empty_folder(site, open_tab, tmp_path):
-    tab = open_tab()
+    tab = open_tab(mathjax=False)
     tab.goto(f"{site}/chapters/01-marginal-gains.html")
     tab.locator(".dropdown-download-buttons > button").click()
     with tab.expect_download() as download:
