@@ -155,7 +155,9 @@ def exact(
     if not proved:
         warn_user(f"the optimum is not proved: it lies between {found.value:.15g} and {bound:.15g}")
     warn_of_note(f, np.union1d(chosen, picks))
-    return replace(found, evaluations=evaluations, bound=max(bound, found.value), proved=proved)
+    # A model may answer in numpy's types, and `json` cannot write numpy's True.
+    bound = float(max(bound, found.value))
+    return replace(found, evaluations=evaluations, bound=bound, proved=bool(proved))
 
 
 def _model(f: SetFunction, constraint: Constraint) -> Relaxation:

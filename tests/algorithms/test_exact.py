@@ -1,4 +1,6 @@
+import json
 import os
+from dataclasses import asdict
 from itertools import combinations
 from pathlib import Path
 
@@ -38,6 +40,12 @@ def test_exact_at_any_scale(scale, form):
         assert result.proved and tuple(sorted(result.selected)) == best
         beaten += result.value > sn.greedy(f, 4).value
     assert beaten
+
+
+def test_a_result_that_needed_the_solver_can_be_written_as_json():
+    result = sn.exact(sn.FacilityLocation(hard(0)), 4)
+    assert json.loads(json.dumps(asdict(result)))["proved"] is True
+    assert type(result.bound) is float
 
 
 def test_a_large_offset_does_not_hide_the_best_set():
