@@ -54,6 +54,10 @@ class Points(NamedTuple):
         """Return the points at these positions."""
         return Points(self.coordinates[rows], self.name, [self.labels[i] for i in rows.tolist()])
 
+    def run(self, rows: slice) -> "Points":
+        """Return a run of the points. Dense coordinates are not copied."""
+        return Points(self.coordinates[rows], self.name, self.labels[rows])
+
     def describe(self, i: int) -> str:
         """Name the point at position ``i``, for a message."""
         return f"row {self.labels[i]!r} of {self.name}"

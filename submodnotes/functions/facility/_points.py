@@ -59,7 +59,9 @@ class Geometry(NamedTuple):
         cure = "pass sample=5000 or so; or, to pick a large share of them, neighbors=20"
         require_room((m, n), f"the distances of {m:,} points", cure)
         matrix = np.empty((m, n))
-        is_symmetric = self.sites is self.points and self.metric.is_symmetric
+        # Sparse points are not mirrored: each strip would transpose them anew, which costs more.
+        is_dense = not is_sparse(self.points.coordinates)
+        is_symmetric = is_dense and self.sites is self.points and self.metric.is_symmetric
         with ProgressBar("point", progress, m) as bar:
             if is_symmetric:
                 self._fill_by_mirroring(matrix, bar)
@@ -82,9 +84,7 @@ class Geometry(NamedTuple):
         for strip in blocks(n, 1, TILE_SIDE):
             onward = slice(strip.start, n)
             later = slice(strip.stop, n)
-            points = self.points.take(np.arange(strip.start, strip.stop))
-            sites = self.points.take(np.arange(strip.start, n))
-            self._fill(matrix[strip, onward], points, sites, bar)
+            self._fill(matrix[strip, onward], self.points.run(strip), self.points.run(onward), bar)
             matrix[later, strip] = matrix[strip, later].T
 
     def nearest_pairs(self, count: int, progress: bool) -> tuple[Offers, Offers]:

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 import submodnotes as sn
+from benchmarks.memory import peak_bytes
 
 METRICS = [
     "sqeuclidean",
@@ -83,6 +84,12 @@ def test_any_few_gains_among_many_weighted_points(metric, form):
         state.add(int(order[t]))
     assert f(range(600)) == pytest.approx(weights.sum() * D.max())
     assert set(f.assignment([3, 550])) == {3}  # a copy is nearer to nobody
+
+
+def test_wide_points_are_copied_only_once():
+    points = np.random.default_rng(5).random((300, 2000))
+    sn.FacilityLocation.from_points(points[:9])  # so that no import is counted
+    assert peak_bytes(lambda: sn.FacilityLocation.from_points(points)) < 1.5 * points.nbytes
 
 
 def test_a_metric_of_ones_own_need_not_be_symmetric():
