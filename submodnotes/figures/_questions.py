@@ -13,6 +13,7 @@ from submodnotes.figures._style import BLUE, GREY, INK, ORANGE, PALE, card, styl
 
 # A letter in a block is about as wide as this many animals.
 _ANIMALS_PER_LETTER = 1.75
+_BLOCK_HEIGHT = 0.86  # of a row, so that a gap shows between the rows
 
 
 @styled
@@ -50,7 +51,8 @@ def question_tree(zoo: Zoo, asked: Sequence[Sequence[int]], secret: int) -> Figu
                     remark = f"{_last_answer(zoo, seen)}{width} left"
                     axes.text(len(asked) + 2, turn, remark, va="center", size=10)
             left += width
-        axes.broken_barh(blocks, (turn - 0.43, 0.86), facecolor=colours, edgecolor=GREY, lw=0.5)
+        row = (turn - _BLOCK_HEIGHT / 2, _BLOCK_HEIGHT)
+        axes.broken_barh(blocks, row, facecolor=colours, edgecolor=GREY, lw=0.5)
     axes.set_yticks(range(turns + 1))
     axes.set_xticks(range(0, len(asked), 20))
     # The margin on the right holds the remarks, and is the same in each frame of an explorer.

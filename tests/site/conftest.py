@@ -66,7 +66,7 @@ def open_tab(browser):
 
     The tests of a file share one tab of each kind, and asking for it again blanks it. To open
     another, and to compile MathJax and the theme in it, takes as long as to load a chapter.
-    With `mathjax=False`, a chapter loads in a third of the time, and its formulas stay as TeX.
+    With `mathjax=False`, a chapter loads sooner, and its formulas stay as TeX.
     """
 
     @cache

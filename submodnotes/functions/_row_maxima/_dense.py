@@ -34,6 +34,7 @@ class DenseState(State):
         n = offers.shape[1]
         self._offers = offers
         self._matrix = offers.matrix
+        # The time to read one entry of a column. A symmetric matrix has it along a row.
         self._column_entry = 1 if offers.is_symmetric else _COLUMN_ENTRY
         self._best: Entries = offers.floors.astype(self._matrix.dtype)
         # Every candidate's gain, as it was when the best values were ``_best_then``.

@@ -31,7 +31,8 @@ class Offers:
     """
 
     #: Whether M is dense and known to equal its transpose. A column is then read as a row, whose
-    #: entries lie side by side in memory, and that is several times quicker.
+    #: entries lie side by side in memory, and that is several times quicker. The default
+    #: stands here too, for a function that was pickled without it.
     is_symmetric = False
 
     def __init__(

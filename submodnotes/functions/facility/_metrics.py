@@ -54,7 +54,7 @@ class Points(NamedTuple):
         """Return the points at these positions."""
         return Points(self.coordinates[rows], self.name, [self.labels[i] for i in rows.tolist()])
 
-    def run(self, rows: slice) -> "Points":
+    def sliced(self, rows: slice) -> "Points":
         """Return a run of the points. Dense coordinates are not copied."""
         return Points(self.coordinates[rows], self.name, self.labels[rows])
 

@@ -84,7 +84,9 @@ class Geometry(NamedTuple):
         for strip in blocks(n, 1, TILE_SIDE):
             onward = slice(strip.start, n)
             later = slice(strip.stop, n)
-            self._fill(matrix[strip, onward], self.points.run(strip), self.points.run(onward), bar)
+            points = self.points.sliced(strip)
+            sites = self.points.sliced(onward)
+            self._fill(matrix[strip, onward], points, sites, bar)
             matrix[later, strip] = matrix[strip, later].T
 
     def nearest_pairs(self, count: int, progress: bool) -> tuple[Offers, Offers]:
